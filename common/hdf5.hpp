@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace fem::hdf5 {
+
+/// An open group. T is double, std::int64_t, std::int32_t or std::uint8_t. A failed read throws
+/// InputError and a failed write RunError, each naming the file and the object.
+class Group {
+ public:
+  Group(Group&& other) noexcept;
+  Group& operator=(Group&& other) noexcept;
+  ~Group();
+
+  Group create(const std::string& name);
+  Group open(const std::string& name) const;
+  /// Whether there is a group, dataset or attribute of this name.
+  bool has(const std::string& name) const;
+  std::vector<std::string> members() const;
+
+  /// A dataset, two-dimensional if `columns` exceeds 1.
+  template <class T>
+  void write(const std::string& name, std::span<const T> values, std::size_t columns = 1);
+  template <class T>
+  std::vector<T> read(const std::string& name) const;
+  /// The dataset must have the size of `values`.
+  template <class T>
+  void read_into(const std::string& name, std::span<T> values) const;
+
+  void write_texts(const std::string& name, const std::vector<std::string>& texts);
+  std::vector<std::string> read_texts(const std::string& name) const;
+
+  /// An attribute: double, std::int64_t or std::string.
+  template <class T>
+  void set(const std::string& name, const T& value);
+  template <class T>
+  T get(const std::string& name) const;
+
+ protected:
+  Group(std::int64_t id, std::string place) : id_(id), place_(std::move(place)) {}
+  std::int64_t id_;
+  std::string place_;
+};
+
+/// What a file is ("job", "frame", "checkpoint") and its format version, kept as root attributes.
+struct Format {
+  std::string kind;
+  std::int64_t version;
+};
+
+class Reader : public Group {
+ public:
+  /// Refuses a file of another kind or a newer version.
+  Reader(const std::filesystem::path& path, const Format& format);
+};
+
+/// Writes to PATH.part, which `commit` renames. Without `commit`, nothing is left behind.
+class Writer : public Group {
+ public:
+  Writer(const std::filesystem::path& path, const Format& format);
+  ~Writer();
+  /// With `durable` the data reach the disk before the rename.
+  void commit(bool durable = false);
+
+ private:
+  std::filesystem::path path_;
+};
+
+}  // namespace fem::hdf5

@@ -1,0 +1,208 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/expression.hpp"
+#include "common/shapes.hpp"
+#include "common/stage.hpp"
+#include "common/types.hpp"
+
+// The model as plain data: what cinput writes to JOB.h5, checked and with every name resolved.
+// Formulas use x, y and z unless a comment says otherwise.
+
+namespace fem {
+
+enum class Space { three_d, plane_strain, plane_stress, axisymmetric, plane, one_d };
+
+constexpr int dimension_of(Space space) {
+  if (space == Space::one_d) return 1;
+  return space == Space::three_d ? 3 : 2;
+}
+
+enum class MaterialModel { elastic, neo_hooke, hypoelastic };
+enum class StressUpdate { backward, midpoint, trapezoidal };
+enum class StressRate { jaumann, truesdell };
+
+/// A property that the user did not give is the constant 0.
+struct Material {
+  std::string name;
+  MaterialModel model = MaterialModel::elastic;
+  Formula lambda, mu, density, expansion;
+
+  bool plastic = false;
+  /// The yield stress at plastic strain e is the curve, or else
+  /// yield + hardening e + (saturation_stress - yield) (1 - exp(-saturation_exponent e)).
+  Formula yield, hardening, kinematic, saturation_stress, saturation_exponent;
+  std::vector<double> curve;  ///< plastic strain, stress, ...; from strain 0, and level past its end
+  StressUpdate update = StressUpdate::backward;
+  double update_alpha = 0.5;  ///< 1/2 to 1
+  StressRate rate = StressRate::jaumann;
+
+  Formula conductivity, specific_heat;  ///< of x, y, z and temperature
+  double gamma = 0;
+};
+
+/// `bbar` takes the element's mean dilatation, and `bbar_linear` (quad8, hex20) its linear part.
+enum class Formulation { full, bbar, bbar_linear, incompatible, reduced };
+enum class Integration { implicitly, explicitly, automatic };
+
+/// What all the &section groups together leave on some elements, with `auto` formulations resolved.
+struct Section {
+  Index material = -1;  ///< none for springs and dashpots
+  Formulation formulation = Formulation::full;
+  Integration integration = Integration::implicitly;
+  Formula thickness{.constant = 1, .text = {}};  ///< plane spaces only
+  Formula area, stiffness, viscosity;
+  std::optional<Point> direction;    ///< a unit vector; none: along the element
+  std::optional<Rayleigh> rayleigh;  ///< replaces the stage's
+};
+
+/// Elements of one type and section, sorted along a space-filling curve. An element's index counts
+/// through the blocks in order.
+struct ElementBlock {
+  ElementType type = ElementType::hex8;
+  Index section = 0;
+  std::vector<Id> ids;
+  std::vector<Index> nodes;  ///< [element][node]
+
+  Index size() const { return static_cast<Index>(ids.size()); }
+  std::span<const Index> nodes_of(Index element) const {
+    const std::size_t count = nodes.size() / ids.size();
+    return {nodes.data() + count * element, count};
+  }
+};
+
+/// Sides of elements: `sides[i]` indexes ShapeInfo::sides of element `elements[i]`.
+struct Faces {
+  std::vector<Index> elements;
+  std::vector<Index> sides;
+};
+
+/// Kept for viewing only: supports, loads and histories hold their own members.
+struct Set {
+  std::string name;
+  std::vector<Index> nodes;
+  std::vector<Index> elements;
+};
+
+struct Timing {
+  std::optional<Formula> time;  ///< a factor, of t
+  std::vector<Index> stages;    ///< ascending; always spelled out
+};
+
+inline constexpr int kTemperatureDof = 3;
+
+/// One unknown (0 to 2, or kTemperatureDof) held at each of some nodes. Supports that overlap agree.
+struct Support {
+  std::string label;  ///< for messages and pictures: "fix beam.xmin"
+  int dof = 0;
+  std::vector<Index> nodes;
+  std::vector<double> values;
+  /// Beginning in a later stage, it moves its nodes to `values`, not by them.
+  bool absolute = false;
+  Timing timing;
+};
+
+enum class LoadKind {
+  force,
+  traction,
+  body_force,
+  gravity,
+  pressure,
+  ground_motion,
+  temperature,
+  flux,
+  heat_source,
+  convection,
+  radiation,
+  far_field,
+  wall
+};
+
+/// | kind                                 | nodes, values                | faces | formulas | | force,
+/// traction, body_force, gravity | consistent nodal forces      |       |                              | |
+/// pressure                             | the same, undeformed         | yes   | pressure | | ground_motion
+/// |                              |       | a constant for each axis     | | temperature | the rise at each
+/// node        |       |                              | | flux, heat_source                    | consistent
+/// nodal heat inputs |       |                              | | convection                           | | yes
+/// | coefficient, ambient         | | radiation                            |                              |
+/// yes   | emissivity, ambient, sigma   | | far_field                            | | yes   | density, vx, vy,
+/// pressure    | | wall                                 |                              | yes   | |
+struct Load {
+  std::string label;
+  LoadKind kind = LoadKind::force;
+  std::vector<Index> nodes;    ///< each once
+  std::vector<double> values;  ///< [node][component]; forces have the model's dimension
+  Faces faces;
+  std::vector<Formula> formulas;
+  Timing timing;
+};
+
+struct InitialStress {
+  std::vector<Index> elements;
+  std::vector<Formula> components;  ///< xx, yy, zz, xy, yz, xz; a bar takes xx along its axis
+};
+
+/// Each nodal field is empty or has all nodes. Vectors have the model's dimension.
+struct InitialState {
+  std::vector<double> displacement, velocity, temperature, density, pressure;
+  std::vector<InitialStress> stresses;  ///< a later one replaces an earlier one
+};
+
+struct History {
+  std::string name;
+  std::vector<Index> nodes;  ///< empty if it has only whole-model quantities
+  std::vector<std::string> quantities;
+};
+
+struct Model {
+  std::string title;
+  std::string fingerprint;  ///< of the content, set by read_job; ties results to their job
+  Space space = Space::three_d;
+  double reference_temperature = 0;
+  Library library;
+
+  /// Nodes are numbered in the order in which the sorted elements reach them.
+  std::vector<Id> node_ids;
+  std::vector<double> coordinates;  ///< [node][3], in every space
+  std::vector<ElementBlock> blocks;
+  std::vector<Set> sets;
+
+  std::vector<Material> materials;
+  std::vector<Section> sections;
+  std::vector<double> point_masses;  ///< empty, or one for each node
+
+  std::vector<Support> supports;
+  std::vector<Load> loads;
+  InitialState initial;
+  std::vector<Stage> stages;
+  std::vector<History> histories;
+  std::vector<std::string> warnings;
+
+  int dimension() const { return dimension_of(space); }
+  Index node_count() const { return static_cast<Index>(node_ids.size()); }
+  Point position(Index node) const {
+    const double* x = &coordinates[3 * static_cast<std::size_t>(node)];
+    return {x[0], x[1], x[2]};
+  }
+  Index element_count() const {
+    Index count = 0;
+    for (const ElementBlock& block : blocks) count += block.size();
+    return count;
+  }
+
+  struct Place {
+    Index block;
+    Index element;
+  };
+  Place locate(Index element) const {
+    Index block = 0;
+    while (element >= blocks[block].size()) element -= blocks[block++].size();
+    return {block, element};
+  }
+};
+
+}  // namespace fem

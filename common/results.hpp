@@ -1,0 +1,72 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/hdf5.hpp"
+#include "common/model.hpp"
+
+namespace fem {
+
+/// JOB.h5 -> JOB.out
+std::filesystem::path results_folder(const std::filesystem::path& job);
+/// JOB.out/frame_000012.h5. Frames count from 0 without gaps.
+std::filesystem::path frame_path(const std::filesystem::path& folder, std::int64_t frame);
+
+/// The points at which stress is reported. Stress is never averaged across materials, nor between
+/// bars and solids, so a node has a point for each that meets there. Point i is node i for all the
+/// nodes; further copies follow.
+struct ResultPoints {
+  std::vector<Index> copied_nodes;         ///< the node of point `node_count + i`
+  std::vector<std::vector<Index>> blocks;  ///< [block][element][node]; empty where they equal the nodes
+};
+ResultPoints result_points(const Model& model);
+
+struct FrameHeader {
+  std::string fingerprint;  ///< of the job
+  std::int64_t stage = 1;   ///< from 1
+  std::int64_t step = 0;
+  double time = 0;
+  std::int64_t mode = 0;  ///< from 1 for a mode shape, whose `displacement` has unit modal mass
+  double frequency = 0;
+  bool relative = false;  ///< motion is relative to the moving ground
+};
+
+enum class Location { nodes, points, elements };
+
+/// At nodes: displacement, velocity, acceleration, reaction (the model's dimension), temperature,
+/// density, pressure, mach. At points: stress (xx yy zz xy yz xz), plastic_strain, heat_flux. At
+/// elements: explicit.
+///
+/// A field at points is extrapolated in elastic materials and weighted by inverse distance in
+/// plastic ones. NAME_alternate holds the other choice.
+struct Field {
+  std::string name;
+  Location location = Location::nodes;
+  int components = 1;
+  std::vector<double> values;
+};
+
+struct Frame {
+  FrameHeader header;
+  std::vector<Field> fields;
+};
+
+/// Takes one field at a time, so that a frame is never held twice.
+class FrameWriter {
+ public:
+  FrameWriter(const std::filesystem::path& path, const FrameHeader& header);
+  void add(const std::string& name, Location location, int components, std::span<const double> values);
+  void commit();
+
+ private:
+  hdf5::Writer file_;
+};
+
+FrameHeader read_frame_header(const std::filesystem::path& path);
+/// Throws InputError if the frame belongs to another version of the job or does not fit it.
+Frame read_frame(const std::filesystem::path& path, const Model& model, const ResultPoints& points);
+
+}  // namespace fem

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "common/shapes.hpp"
+#include "continuum/core/patches.hpp"
+#include "continuum/core/simd.hpp"
+#include "continuum/core/vector.hpp"
+
+namespace fem::continuum {
+
+class LinearOperator {
+ public:
+  virtual ~LinearOperator() = default;
+  virtual std::size_t size() const = 0;
+  /// y = A x
+  virtual void apply(ConstView x, View y) const = 0;
+};
+
+/// Element matrices of one size.
+struct MatrixGroup {
+  Shape shape;  ///< gives the node count, and which nodes are mid-side ones
+  Index count;
+  std::span<const Index> nodes;  ///< [element][node]
+  std::span<const Id> ids;       ///< the natural order is by ascending id, across groups
+  const Patches* patches;
+};
+
+/// What the solvers know of the nodes. Unknown i is component i % components of node i / components.
+struct SystemLayout {
+  int components = 1;
+  int dimension = 3;
+  /// Whether the unknowns are displacements, so that rotations cost as little as translations.
+  bool displacements = true;
+  bool symmetric = true;
+  ConstView coordinates;               ///< [node][3], deformed if the deformation is finite
+  std::span<const Id> node_ids;        ///< for the natural order, and for messages
+  std::span<const std::uint8_t> free;  ///< 0 for an unknown that a support holds
+  std::vector<MatrixGroup> groups;
+  /// A = the sum of the element matrices + this diagonal, which may be empty.
+  ConstView extra_diagonal;
+  /// The lumped mass times its factor in A, already counted above; empty in statics.
+  ConstView mass_diagonal;
+};
+
+/// A matrix that is never assembled. Vectors have all the unknowns, and are zero at the held ones:
+/// `apply` expects that of x and ensures it of y.
+class LinearSystem : public LinearOperator {
+ public:
+  virtual const SystemLayout& layout() const = 0;
+  std::size_t size() const final { return layout().free.size(); }
+
+  /// y = scale A x in single precision, for preconditioners. `scale` should bring A near 1.
+  virtual void apply_single(std::span<const float> x, std::span<float> y, double scale) const = 0;
+
+  /// The matrices of the kLanes elements from `first`, a multiple of kLanes: [row][column], a lane
+  /// each, with the rows of held unknowns still in them. Lanes past the group's end repeat its last
+  /// element. Threads may call it together. It costs about one element product a column.
+  virtual void element_matrices(std::size_t group, Index first, std::span<Real> matrices) const = 0;
+};
+
+}  // namespace fem::continuum
