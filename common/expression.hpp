@@ -60,4 +60,7 @@ class Expression {
   std::unique_ptr<Compiled> compiled_;
 };
 
+/// Whether expressions already give this lower-case name a meaning: `sin`, `if`, `and`, `pi`.
+bool is_built_in(const std::string& name);
+
 }  // namespace fem
