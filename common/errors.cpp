@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <csignal>
 #include <cstdio>
 #include <new>
 
@@ -13,6 +14,7 @@ int run_program(std::string_view program, const std::function<int()>& body) {
     fmt::print(stderr, "{}: error: {}\n", program, text);
     return status;
   };
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then a failed write, like a full disk
   try {
     return body();
   } catch (const InputError& error) {

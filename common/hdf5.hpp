@@ -30,6 +30,8 @@ class Group {
   /// The dataset must have the size of `values`.
   template <class T>
   void read_into(const std::string& name, std::span<T> values) const;
+  /// The second extent of a dataset, or 1.
+  std::size_t columns(const std::string& name) const;
 
   void write_texts(const std::string& name, const std::vector<std::string>& texts);
   std::vector<std::string> read_texts(const std::string& name) const;
@@ -39,11 +41,17 @@ class Group {
   void set(const std::string& name, const T& value);
   template <class T>
   T get(const std::string& name) const;
+  bool is_text(const std::string& attribute) const;
+
+  /// Throws the InputError for a member that is there but makes no sense.
+  [[noreturn]] void reject(const std::string& name, const std::string& fault) const;
 
  protected:
-  Group(std::int64_t id, std::string place) : id_(id), place_(std::move(place)) {}
+  Group(std::int64_t id, std::string file, std::string path)
+      : id_(id), file_(std::move(file)), path_in_file_(std::move(path)) {}
   std::int64_t id_;
-  std::string place_;
+  std::string file_;
+  std::string path_in_file_;  ///< ends in a slash
 };
 
 /// What a file is ("job", "frame", "checkpoint") and its format version, kept as root attributes.
@@ -63,11 +71,12 @@ class Writer : public Group {
  public:
   Writer(const std::filesystem::path& path, const Format& format);
   ~Writer();
-  /// With `durable` the data reach the disk before the rename.
+  /// With `durable` the data reach the disk before the rename. Groups that are still open are closed.
   void commit(bool durable = false);
 
  private:
   std::filesystem::path path_;
+  bool committed_ = false;
 };
 
 }  // namespace fem::hdf5

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -52,6 +53,9 @@ struct Field {
 struct Frame {
   FrameHeader header;
   std::vector<Field> fields;
+
+  /// Null if the frame does not hold it.
+  const Field* find(std::string_view name) const;
 };
 
 /// Takes one field at a time, so that a frame is never held twice.
@@ -66,7 +70,9 @@ class FrameWriter {
 };
 
 FrameHeader read_frame_header(const std::filesystem::path& path);
-/// Throws InputError if the frame belongs to another version of the job or does not fit it.
-Frame read_frame(const std::filesystem::path& path, const Model& model, const ResultPoints& points);
+/// Throws InputError if the frame belongs to another version of the job or does not fit it. Reads the
+/// fields that `wanted` accepts, or all.
+Frame read_frame(const std::filesystem::path& path, const Model& model, const ResultPoints& points,
+                 const std::function<bool(const std::string&)>& wanted = {});
 
 }  // namespace fem

@@ -1,0 +1,369 @@
+#include "common/hdf5.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <hdf5.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <system_error>
+#include <type_traits>
+#include <utility>
+
+#include "common/errors.hpp"
+
+namespace fem::hdf5 {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Owns any HDF5 identifier, valid or not.
+class Handle {
+ public:
+  explicit Handle(hid_t id) : id_(id) {}
+  Handle(Handle&& other) noexcept : id_(other.release()) {}
+  ~Handle() { close(); }
+  operator hid_t() const { return id_; }
+  hid_t release() { return std::exchange(id_, -1); }
+  /// Closing writes what is buffered, so it can fail.
+  bool close() { return id_ >= 0 && H5Idec_ref(release()) >= 0; }
+
+ private:
+  hid_t id_;
+};
+
+void start_library() {
+  // After a failed close (a full disk) the library's own clean-up at exit crashes.
+  [[maybe_unused]] static const herr_t no_clean_up = H5dont_atexit();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);  // a setting of each thread
+}
+
+template <class T>
+hid_t type_of() {
+  if constexpr (std::is_same_v<T, double>) return H5T_NATIVE_DOUBLE;
+  if constexpr (std::is_same_v<T, std::int64_t>) return H5T_NATIVE_INT64;
+  if constexpr (std::is_same_v<T, std::int32_t>) return H5T_NATIVE_INT32;
+  return H5T_NATIVE_UINT8;
+}
+
+Handle text_type(std::size_t length) {
+  Handle type(H5Tcopy(H5T_C_S1));
+  H5Tset_size(type, std::max<std::size_t>(length, 1));
+  H5Tset_strpad(type, H5T_STR_NULLPAD);
+  H5Tset_cset(type, H5T_CSET_UTF8);
+  return type;
+}
+
+bool is_fixed_text(hid_t type) { return H5Tget_class(type) == H5T_STRING && H5Tis_variable_str(type) == 0; }
+
+std::string without_padding(std::string text) {
+  text.erase(text.find_last_not_of('\0') + 1);
+  return text;
+}
+
+/// Without time stamps the same content gives the same bytes.
+Handle creation_list(hid_t kind) {
+  Handle list(H5Pcreate(kind));
+  H5Pset_obj_track_times(list, false);
+  return list;
+}
+
+Handle access_list() {
+  Handle list(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18);  // its metadata have checksums
+  H5Pset_file_locking(list, false, true);  // files never change, and many clusters have no locks
+  H5Pset_fclose_degree(list, H5F_CLOSE_STRONG);
+  return list;
+}
+
+/// Call with errno cleared before the failed operation.
+[[noreturn]] void fail_to_write(const std::string& file, const std::string& object) {
+  const int code = errno;
+  const bool full = code == ENOSPC || code == EDQUOT || code == EFBIG;
+  throw RunError(fmt::format("cannot write {}{}: {}. {}", file, object.empty() ? "" : " (" + object + ")",
+                             code != 0 ? std::generic_category().message(code) : "HDF5 refused it",
+                             full ? "The disk is full: free some space, or use another disk."
+                                  : "Check that the folder exists and may be written to."));
+}
+
+bool write_dataset(hid_t group, const std::string& name, hid_t type, const void* data, hsize_t count,
+                   hsize_t columns) {
+  errno = 0;
+  if (columns > 1 && count % columns != 0) columns = 1;
+  const std::array<hsize_t, 2> extents{columns > 1 ? count / columns : count, columns};
+  const Handle space(H5Screate_simple(columns > 1 ? 2 : 1, extents.data(), nullptr));
+  Handle dataset(H5Dcreate2(group, name.c_str(), type, space, H5P_DEFAULT, creation_list(H5P_DATASET_CREATE),
+                            H5P_DEFAULT));
+  if (dataset < 0) return false;
+  if (count > 0 && H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) < 0) return false;
+  return dataset.close();
+}
+
+bool write_attribute(hid_t group, const std::string& name, hid_t type, const void* data) {
+  errno = 0;
+  Handle attribute(
+      H5Acreate2(group, name.c_str(), type, Handle(H5Screate(H5S_SCALAR)), H5P_DEFAULT, H5P_DEFAULT));
+  return attribute >= 0 && H5Awrite(attribute, type, data) >= 0 && attribute.close();
+}
+
+/// A dataset opened for reading, whose size is believable.
+class Dataset {
+ public:
+  Dataset(const Group& owner, hid_t group, const std::string& name)
+      : owner_(owner), name_(name), id_(H5Dopen2(group, name.c_str(), H5P_DEFAULT)), type_(H5Dget_type(id_)) {
+    const Handle space(H5Dget_space(id_));
+    const int rank = H5Sget_simple_extent_ndims(space);
+    if (rank < 1 || rank > 2) owner.reject(name, "is missing or unreadable");
+    H5Sget_simple_extent_dims(space, extents_.data(), nullptr);
+    hsize_t file_size = 0;
+    H5Fget_filesize(Handle(H5Iget_file_id(group)), &file_size);
+    constexpr double kBestCompression = 1100;  // of zlib, should someone have repacked the file
+    const double bytes = static_cast<double>(extents_[0]) * static_cast<double>(extents_[1]) *
+                         static_cast<double>(H5Tget_size(type_));
+    if (bytes > kBestCompression * static_cast<double>(file_size)) owner.reject(name, "outgrows the file");
+  }
+
+  hid_t type() const { return type_; }
+  std::size_t size() const { return extents_[0] * extents_[1]; }
+  std::size_t columns() const { return extents_[1]; }
+  void read(hid_t as, void* data) const {
+    if (H5Tget_class(as) != H5Tget_class(type_)) owner_.reject(name_, "has the wrong type");
+    if (size() > 0 && H5Dread(id_, as, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) < 0) {
+      owner_.reject(name_, "is unreadable");
+    }
+  }
+
+ private:
+  const Group& owner_;
+  const std::string& name_;
+  Handle id_;
+  Handle type_;
+  std::array<hsize_t, 2> extents_{0, 1};
+};
+
+hid_t open_file(const fs::path& path, const Format& format) {
+  start_library();
+  const auto refuse = [&](const std::string& fault) { throw InputError(path.string() + ": " + fault); };
+  std::error_code ignored;
+  if (access(path.c_str(), R_OK) != 0) refuse(std::generic_category().message(errno) + ".");
+  if (!fs::is_regular_file(path, ignored) || H5Fis_hdf5(path.c_str()) <= 0) {
+    refuse(fmt::format("this is not a {} file, which is in HDF5 format.{}", format.kind,
+                       format.kind == "job" ? " Make one from a deck with cinput." : ""));
+  }
+  const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, access_list());
+  if (file < 0) refuse("the file is truncated or damaged. Copy or make it again.");
+  return file;
+}
+
+fs::path part_of(fs::path path) { return path += ".part"; }
+
+hid_t create_file(const fs::path& path) {
+  start_library();
+  errno = 0;
+  const hid_t file =
+      H5Fcreate(part_of(path).c_str(), H5F_ACC_TRUNC, creation_list(H5P_FILE_CREATE), access_list());
+  if (file >= 0) return file;
+  const int cause = errno;
+  unlink(part_of(path).c_str());
+  errno = cause;
+  fail_to_write(path.string(), "");
+}
+
+bool flush_to_disk(const fs::path& path) {
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return false;
+  const bool done = fsync(descriptor) == 0;
+  return close(descriptor) == 0 && done;
+}
+
+}  // namespace
+
+Group::Group(Group&& other) noexcept
+    : id_(std::exchange(other.id_, -1)),
+      file_(std::move(other.file_)),
+      path_in_file_(std::move(other.path_in_file_)) {}
+
+Group& Group::operator=(Group&& other) noexcept {
+  std::swap(id_, other.id_);
+  file_.swap(other.file_);
+  path_in_file_.swap(other.path_in_file_);
+  return *this;
+}
+
+Group::~Group() { Handle(id_).close(); }
+
+void Group::reject(const std::string& name, const std::string& fault) const {
+  throw InputError(fmt::format("{}: the file is damaged: {}{} {}. Copy or make it again.", file_,
+                               path_in_file_, name, fault));
+}
+
+Group Group::create(const std::string& name) {
+  errno = 0;
+  const hid_t id = H5Gcreate2(id_, name.c_str(), H5P_DEFAULT, creation_list(H5P_GROUP_CREATE), H5P_DEFAULT);
+  if (id < 0) fail_to_write(file_, path_in_file_ + name);
+  return {id, file_, path_in_file_ + name + "/"};
+}
+
+Group Group::open(const std::string& name) const {
+  const hid_t id = H5Gopen2(id_, name.c_str(), H5P_DEFAULT);
+  if (id < 0) reject(name, "is missing or unreadable");
+  return {id, file_, path_in_file_ + name + "/"};
+}
+
+bool Group::has(const std::string& name) const {
+  return H5Lexists(id_, name.c_str(), H5P_DEFAULT) > 0 || H5Aexists(id_, name.c_str()) > 0;
+}
+
+std::vector<std::string> Group::members() const {
+  std::vector<std::string> names;
+  const auto collect = [](hid_t, const char* name, const H5L_info_t*, void* list) -> herr_t {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return 0;
+  };
+  if (H5Literate(id_, H5_INDEX_NAME, H5_ITER_INC, nullptr, collect, &names) < 0) reject("", "is unreadable");
+  return names;
+}
+
+template <class T>
+void Group::write(const std::string& name, std::span<const T> values, std::size_t columns) {
+  if (!write_dataset(id_, name, type_of<T>(), values.data(), values.size(), columns)) {
+    fail_to_write(file_, path_in_file_ + name);
+  }
+}
+
+template <class T>
+std::vector<T> Group::read(const std::string& name) const {
+  const Dataset dataset(*this, id_, name);
+  std::vector<T> values(dataset.size());
+  dataset.read(type_of<T>(), values.data());
+  return values;
+}
+
+template <class T>
+void Group::read_into(const std::string& name, std::span<T> values) const {
+  const Dataset dataset(*this, id_, name);
+  if (dataset.size() != values.size()) {
+    reject(name, fmt::format("has {} values, not {}", dataset.size(), values.size()));
+  }
+  dataset.read(type_of<T>(), values.data());
+}
+
+std::size_t Group::columns(const std::string& name) const { return Dataset(*this, id_, name).columns(); }
+
+void Group::write_texts(const std::string& name, const std::vector<std::string>& texts) {
+  std::size_t width = 1;
+  for (const std::string& text : texts) width = std::max(width, text.size());
+  std::string padded(width * texts.size(), '\0');
+  for (std::size_t i = 0; i < texts.size(); ++i) texts[i].copy(&padded[i * width], width);
+  if (!write_dataset(id_, name, text_type(width), padded.data(), texts.size(), 1)) {
+    fail_to_write(file_, path_in_file_ + name);
+  }
+}
+
+std::vector<std::string> Group::read_texts(const std::string& name) const {
+  const Dataset dataset(*this, id_, name);
+  if (!is_fixed_text(dataset.type())) reject(name, "is not text of fixed length");
+  const std::size_t width = H5Tget_size(dataset.type());
+  std::string padded(width * dataset.size(), '\0');
+  dataset.read(dataset.type(), padded.data());
+  std::vector<std::string> texts(dataset.size());
+  for (std::size_t i = 0; i < texts.size(); ++i) texts[i] = without_padding(padded.substr(i * width, width));
+  return texts;
+}
+
+template <class T>
+void Group::set(const std::string& name, const T& value) {
+  bool done = false;
+  if constexpr (std::is_same_v<T, std::string>) {
+    done = write_attribute(id_, name, text_type(value.size()), value.c_str());
+  } else {
+    done = write_attribute(id_, name, type_of<T>(), &value);
+  }
+  if (!done) fail_to_write(file_, path_in_file_ + name);
+}
+
+template <class T>
+T Group::get(const std::string& name) const {
+  const Handle attribute(H5Aopen(id_, name.c_str(), H5P_DEFAULT));
+  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) != 1) {
+    reject(name, "is missing or unreadable");
+  }
+  const Handle type(H5Aget_type(attribute));
+  if constexpr (std::is_same_v<T, std::string>) {
+    if (!is_fixed_text(type)) reject(name, "is not text of fixed length");
+    std::string text(H5Tget_size(type), '\0');
+    if (H5Aread(attribute, type, text.data()) < 0) reject(name, "is unreadable");
+    return without_padding(std::move(text));
+  } else {
+    T value{};
+    if (H5Aread(attribute, type_of<T>(), &value) < 0) reject(name, "is not a number");
+    return value;
+  }
+}
+
+bool Group::is_text(const std::string& attribute) const {
+  return is_fixed_text(Handle(H5Aget_type(Handle(H5Aopen(id_, attribute.c_str(), H5P_DEFAULT)))));
+}
+
+Reader::Reader(const fs::path& path, const Format& format)
+    : Group(open_file(path, format), path.string(), "/") {
+  if (!is_text("continuum_kind")) {
+    throw InputError(fmt::format("{}: this HDF5 file is not a CONTINUUM {} file.", file_, format.kind));
+  }
+  if (const auto kind = get<std::string>("continuum_kind"); kind != format.kind) {
+    throw InputError(fmt::format("{}: this is a {} file, not a {} file.", file_, kind, format.kind));
+  }
+  if (const auto version = get<std::int64_t>("format_version"); version > format.version) {
+    throw InputError(fmt::format(
+        "{}: the file has format version {}, newer than this program's {}. Use a newer CONTINUUM, or make "
+        "the file again with this one.",
+        file_, version, format.version));
+  }
+}
+
+Writer::Writer(const fs::path& path, const Format& format)
+    : Group(create_file(path), path.string(), "/"), path_(path) {
+  set("continuum_kind", format.kind);
+  set("format_version", format.version);
+}
+
+Writer::~Writer() {
+  if (committed_) return;
+  Handle(std::exchange(id_, -1)).close();
+  unlink(part_of(path_).c_str());
+}
+
+void Writer::commit(bool durable) {
+  errno = 0;
+  const fs::path part = part_of(path_);
+  if (!Handle(std::exchange(id_, -1)).close() || (durable && !flush_to_disk(part)) ||
+      std::rename(part.c_str(), path_.c_str()) != 0) {
+    fail_to_write(file_, "");
+  }
+  committed_ = true;
+  // Some file systems cannot flush a folder; the file itself is safe by now.
+  if (durable) flush_to_disk(fs::absolute(path_).parent_path());
+}
+
+template void Group::write(const std::string&, std::span<const double>, std::size_t);
+template void Group::write(const std::string&, std::span<const std::int64_t>, std::size_t);
+template void Group::write(const std::string&, std::span<const std::int32_t>, std::size_t);
+template void Group::write(const std::string&, std::span<const std::uint8_t>, std::size_t);
+template std::vector<double> Group::read(const std::string&) const;
+template std::vector<std::int64_t> Group::read(const std::string&) const;
+template std::vector<std::int32_t> Group::read(const std::string&) const;
+template std::vector<std::uint8_t> Group::read(const std::string&) const;
+template void Group::read_into(const std::string&, std::span<double>) const;
+template void Group::read_into(const std::string&, std::span<std::int64_t>) const;
+template void Group::read_into(const std::string&, std::span<std::int32_t>) const;
+template void Group::read_into(const std::string&, std::span<std::uint8_t>) const;
+template void Group::set(const std::string&, const double&);
+template void Group::set(const std::string&, const std::int64_t&);
+template void Group::set(const std::string&, const std::string&);
+template double Group::get(const std::string&) const;
+template std::int64_t Group::get(const std::string&) const;
+template std::string Group::get(const std::string&) const;
+
+}  // namespace fem::hdf5

@@ -1,0 +1,230 @@
+#include "common/job_file.hpp"
+
+#include <fmt/core.h>
+
+#include "common/errors.hpp"
+#include "common/job_archive.hpp"
+#include "common/model_consistency.hpp"
+
+namespace fem {
+
+// The layout of a job file: one line for each member. Raise kJobFormat's version when it changes.
+
+static void describe(JobArchive& io, Function& function) {
+  io("name", function.name);
+  io("expression", function.expression);
+  io("argument", function.argument);
+  io("abscissas", function.abscissas);
+  io("ordinates", function.ordinates);
+  io("scale", function.scale);
+  io("outside", function.outside);
+}
+
+static void describe(JobArchive& io, Parameter& parameter) {
+  io("name", parameter.name);
+  io("value", parameter.value);
+}
+
+static void describe(JobArchive& io, Library& library) {
+  io("parameters", library.parameters);
+  io("functions", library.functions);
+}
+
+static void describe(JobArchive& io, Material& material) {
+  io("name", material.name);
+  io("model", material.model);
+  io("lambda", material.lambda);
+  io("mu", material.mu);
+  io("density", material.density);
+  io("expansion", material.expansion);
+  io("plastic", material.plastic);
+  io("yield", material.yield);
+  io("hardening", material.hardening);
+  io("kinematic", material.kinematic);
+  io("saturation_stress", material.saturation_stress);
+  io("saturation_exponent", material.saturation_exponent);
+  io("curve", material.curve, 2);
+  io("update", material.update);
+  io("update_alpha", material.update_alpha);
+  io("rate", material.rate);
+  io("conductivity", material.conductivity);
+  io("specific_heat", material.specific_heat);
+  io("gamma", material.gamma);
+}
+
+static void describe(JobArchive& io, Rayleigh& rayleigh) {
+  io("mass", rayleigh.mass);
+  io("stiffness", rayleigh.stiffness);
+}
+
+static void describe(JobArchive& io, Section& section) {
+  io("material", section.material);
+  io("formulation", section.formulation);
+  io("integration", section.integration);
+  io("thickness", section.thickness);
+  io("area", section.area);
+  io("stiffness", section.stiffness);
+  io("viscosity", section.viscosity);
+  io("direction", section.direction);
+  io("rayleigh", section.rayleigh);
+}
+
+static void describe(JobArchive& io, ElementBlock& block) {
+  io("type", block.type);
+  io("section", block.section);
+  io("ids", block.ids);
+  io("nodes", block.nodes, info(shape_of(block.type)).nodes);
+}
+
+static void describe(JobArchive& io, Faces& faces) {
+  io("elements", faces.elements);
+  io("sides", faces.sides);
+}
+
+static void describe(JobArchive& io, Set& set) {
+  io("name", set.name);
+  io("nodes", set.nodes);
+  io("elements", set.elements);
+}
+
+static void describe(JobArchive& io, Timing& timing) {
+  io("time", timing.time);
+  io("stages", timing.stages);
+}
+
+static void describe(JobArchive& io, Support& support) {
+  io("label", support.label);
+  io("dof", support.dof);
+  io("nodes", support.nodes);
+  io("values", support.values);
+  io("absolute", support.absolute);
+  io("timing", support.timing);
+}
+
+static void describe(JobArchive& io, Load& load) {
+  io("label", load.label);
+  io("kind", load.kind);
+  io("nodes", load.nodes);
+  io("values", load.values, load.nodes.empty() ? 1 : load.values.size() / load.nodes.size());
+  io("faces", load.faces);
+  io("formulas", load.formulas);
+  io("timing", load.timing);
+}
+
+static void describe(JobArchive& io, InitialStress& stress) {
+  io("elements", stress.elements);
+  io("components", stress.components);
+}
+
+static void describe(JobArchive& io, InitialState& state) {
+  io("displacement", state.displacement);
+  io("velocity", state.velocity);
+  io("temperature", state.temperature);
+  io("density", state.density);
+  io("pressure", state.pressure);
+  io("stresses", state.stresses);
+}
+
+static void describe(JobArchive& io, History& history) {
+  io("name", history.name);
+  io("nodes", history.nodes);
+  io("quantities", history.quantities);
+}
+
+static void describe(JobArchive& io, Setting& setting) {
+  io("key", setting.key);
+  io("value", setting.value);
+}
+
+static void describe(JobArchive& io, IntegratorSettings& integrator) {
+  io("name", integrator.name);
+  io("beta", integrator.beta);
+  io("gamma", integrator.gamma);
+  io("alpha", integrator.alpha);
+  io("rho_infinity", integrator.rho_infinity);
+  io("theta", integrator.theta);
+  io("alpha1", integrator.alpha1);
+  io("alpha2", integrator.alpha2);
+  io("sweep", integrator.sweep);
+}
+
+static void describe(JobArchive& io, OutputSettings& output) {
+  io("every", output.every);
+  io("frames", output.frames);
+  io("fields", output.fields);
+  io("checkpoint_seconds", output.checkpoint_seconds);
+}
+
+static void describe(JobArchive& io, Stage& stage) {
+  io("name", stage.name);
+  io("type", stage.type);
+  io("steps", stage.steps);
+  io("duration", stage.duration);
+  io("steady", stage.steady);
+  io("deformation", stage.deformation);
+  io("mass", stage.mass);
+  io("rayleigh", stage.rayleigh);
+  io("modes", stage.modes);
+  io("integrator", stage.integrator);
+  io("solver", stage.solver);
+  io("newton", stage.newton);
+  io("output", stage.output);
+}
+
+static void describe(JobArchive& io, Model& model) {
+  io("title", model.title);
+  io("space", model.space);
+  io("reference_temperature", model.reference_temperature);
+  io("library", model.library);
+  io("node_ids", model.node_ids);
+  io("coordinates", model.coordinates, 3);
+  io("blocks", model.blocks);
+  io("sets", model.sets);
+  io("materials", model.materials);
+  io("sections", model.sections);
+  io("point_masses", model.point_masses);
+  io("supports", model.supports);
+  io("loads", model.loads);
+  io("initial", model.initial);
+  io("stages", model.stages);
+  io("histories", model.histories);
+  io("warnings", model.warnings);
+}
+
+namespace {
+
+const hdf5::Format kJobFormat{.kind = "job", .version = 1};
+
+/// Returns the fingerprint.
+std::string transfer(hdf5::Group& file, JobArchive::Direction direction, Model& model) {
+  std::uint64_t hash = 0;
+  JobArchive archive(file, direction, hash);
+  describe(archive, model);
+  return fmt::format("{:016x}", hash);
+}
+
+}  // namespace
+
+void write_job(const Model& model, const std::filesystem::path& path) {
+  hdf5::Writer file(path, kJobFormat);
+  // An archive that writes changes nothing.
+  file.set("fingerprint", transfer(file, JobArchive::Direction::writing, const_cast<Model&>(model)));
+  file.commit();
+}
+
+Model read_job(const std::filesystem::path& path) {
+  hdf5::Reader file(path, kJobFormat);
+  Model model;
+  model.fingerprint = transfer(file, JobArchive::Direction::reading, model);
+  std::string fault = find_inconsistency(model);
+  if (fault.empty() && model.fingerprint != file.get<std::string>("fingerprint")) {
+    fault = "its content has changed since it was written";
+  }
+  if (!fault.empty()) {
+    throw InputError(
+        fmt::format("{}: the job is inconsistent: {}. Make it again with cinput.", path.string(), fault));
+  }
+  return model;
+}
+
+}  // namespace fem
