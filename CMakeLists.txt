@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(continuum VERSION 0.1.0 LANGUAGES C CXX)
 
 option(CONTINUUM_TESTS "Build the tests" ON)
-set(CONTINUUM_ARCH native CACHE STRING "The processor to compile for (-march)")
+set(CONTINUUM_ARCH native CACHE STRING "The processor to compile continuum for (-march)")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -20,7 +20,7 @@ if(CCACHE)
   set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE})
 endif()
 
-add_compile_options(-march=${CONTINUUM_ARCH} -fno-math-errno -Wall -Wextra -Werror)
+add_compile_options(-fno-math-errno -Wall -Wextra -Werror)
 include(GNUInstallDirs)
 include(cmake/program.cmake)
 
