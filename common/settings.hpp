@@ -26,7 +26,8 @@ struct SettingKey {
 };
 
 struct SolverSettings {
-  enum class Method { automatic, direct, pcg, gmres, regularization };
+  /// `krylov` is `auto` with a named preconditioner: pcg for a symmetric matrix, otherwise gmres.
+  enum class Method { automatic, direct, pcg, gmres, regularization, krylov };
   enum class Preconditioner {
     multilevel,
     jacobi,
@@ -41,6 +42,7 @@ struct SolverSettings {
   enum class Splitting { winget, regularized, mass };
   enum class Factors { product, sum };
   enum class Ordering { coloured, natural };
+  enum class Storage { automatic, stored, recomputed };
   enum class Search { none, line, plane, residual };
   enum class Update { none, broyden, bfgs, complementary, complementary_rank_one };
 
@@ -49,6 +51,7 @@ struct SolverSettings {
   Splitting splitting = Splitting::winget;
   Factors element_factors = Factors::product;
   Ordering ordering = Ordering::coloured;
+  Storage factor_storage = Storage::automatic;
   int superelement = 1;
   Search search = Search::line;
   Update update = Update::bfgs;
@@ -76,6 +79,11 @@ struct NewtonSettings {
 
 std::span<const SettingKey> solver_keys();
 std::span<const SettingKey> newton_keys();
+
+/// As a deck spells it.
+std::string_view name_of(SolverSettings::Preconditioner preconditioner);
+/// Whether it is symmetric when the matrix is, as conjugate gradients need.
+bool keeps_symmetry(SolverSettings::Preconditioner preconditioner);
 
 /// What a stage's matrices are like, which decides the defaults and what is refused.
 struct SystemTraits {
