@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+
+#include "continuum/solvers/direct/lu.hpp"
+#include "continuum/solvers/preconditioner.hpp"
+
+namespace fem::continuum {
+
+/// The exact inverse: Cholesky where the matrix allows it, otherwise LU. It refuses a singular matrix.
+class DirectInverse final : public Preconditioner {
+ public:
+  /// Only plans the elimination, so that `auto` may look at the cost. With `threaded`, a large
+  /// factorisation uses every thread, and its last bits depend on their count.
+  DirectInverse(const SystemLayout& layout, double factorisations, bool threaded);
+
+  const Elimination& plan() const { return plan_; }
+  double matrix_entries() const { return matrix_entries_; }
+  double bytes(bool cholesky) const;
+  /// Whether the last matrix was symmetric and positive definite.
+  bool definite() const { return !pivoted_; }
+
+  void update(const LinearSystem& system) override;
+  void apply(const LinearSystem& matrix, ConstView r, View z) override;
+
+ private:
+  void require_memory(bool cholesky) const;
+  void factorise_pivoting();
+  void refuse_if_singular(const LinearSystem& system);
+
+  BlockMatrix matrix_;
+  double matrix_entries_;
+  Elimination plan_;
+  bool threaded_;
+  std::optional<Cholesky> cholesky_;
+  std::optional<Lu> lu_;
+  bool pivoted_ = false;
+};
+
+}  // namespace fem::continuum

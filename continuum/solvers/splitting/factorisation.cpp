@@ -1,0 +1,213 @@
+#include "continuum/solvers/splitting/factorisation.hpp"
+
+#include <utility>
+
+#include "continuum/solvers/direct/direct.hpp"
+#include "continuum/solvers/sparse/assembly.hpp"
+#include "continuum/solvers/splitting/sweeps.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+using Kind = SolverSettings::Preconditioner;
+
+/// Levit's bound on the least eigenvalue of C^-1, for 64-bit numbers (3.2.43).
+constexpr double kLeastEigenvalue = 1e-4;
+
+Scheme scheme_of(const SolverSettings& settings) {
+  const bool sum = settings.element_factors == SolverSettings::Factors::sum;
+  const Pass forward{.lower = true, .diagonal = true};
+  const Pass back{.backward = true, .diagonal = true, .upper = true};
+  const Pass whole{.lower = true, .diagonal = true, .upper = true};
+  const Pass whole_back{.backward = true, .lower = true, .diagonal = true, .upper = true};
+  switch (settings.preconditioner) {
+    case Kind::gauss_seidel:
+      return {.sum = true, .passes = {forward}};
+    case Kind::symmetric_gauss_seidel:
+    case Kind::ebe_gauss_seidel:
+      return {.sum = true, .root = true, .passes = {forward, back}};
+    case Kind::ebe_one_pass:
+      return {.sum = sum, .passes = {whole}};
+    case Kind::ebe_two_pass:
+      return {.weight = 0.5, .sum = sum, .passes = {whole, whole_back}};
+    case Kind::ebe_crout:
+      return {.passes = {{.lower = true}, {.diagonal = true}, {.backward = true, .upper = true}}};
+    case Kind::ebe_cholesky:
+      return {.root = true, .passes = {forward, back}};
+    default:
+      return {};
+  }
+}
+
+Index element_count(const SystemLayout& layout) {
+  Index count = 0;
+  for (const MatrixGroup& group : layout.groups) count += group.count;
+  return count;
+}
+
+/// W^-1/2. A node without mass falls back on the diagonal.
+Vector scale_of(const LinearSystem& system, bool by_mass) {
+  const SystemLayout& layout = system.layout();
+  Vector scale(system.size());
+  Vector diagonal;
+  for (std::size_t i = 0; i < scale.size(); ++i) {
+    if (layout.free[i] == 0) continue;
+    double weight = by_mass && !layout.mass_diagonal.empty() ? layout.mass_diagonal[i] : 0;
+    if (weight <= 0) {
+      if (diagonal.empty()) diagonal = diagonal_of(system);
+      weight = std::abs(diagonal[i]);
+    }
+    if (!std::isfinite(weight)) throw Breakdown(Breakdown::Cause::not_finite, i);
+    if (weight == 0) throw Breakdown(Breakdown::Cause::singular, i);
+    scale[i] = 1 / std::sqrt(weight);
+  }
+  return scale;
+}
+
+Vector shares_of_extra_diagonal(const SystemLayout& layout) {
+  Vector share(layout.extra_diagonal.begin(), layout.extra_diagonal.end());
+  std::vector<int> elements_at(node_count(layout));
+  for (const Index node : element_graph(layout).columns) ++elements_at[node];
+  for (std::size_t i = 0; i < share.size(); ++i) share[i] /= std::max(1, elements_at[i / layout.components]);
+  return share;
+}
+
+/// Gerschgorin's bound on the eigenvalues of W^-1/2 A W^-1/2, element by element (Levit 3.2.45).
+double eigenvalue_bound(const LinearSystem& system, ConstView scale) {
+  const SystemLayout& layout = system.layout();
+  const std::size_t c = layout.components;
+  Vector sums(system.size());
+  for (std::size_t i = 0; i < layout.extra_diagonal.size(); ++i)
+    sums[i] = layout.extra_diagonal[i] * scale[i];
+  for_each_batch(system, [&](const MatrixGroup& group, Index first, Index count, std::span<Real> matrices) {
+    for (Index lane = 0; lane < count; ++lane) {
+      const std::span<const Index> nodes = nodes_of(group, first + lane);
+      const std::size_t size = nodes.size() * c;
+      for (std::size_t i = 0; i < size; ++i)
+        for (std::size_t j = 0; j < size; ++j)
+          sums[nodes[i / c] * c + i % c] +=
+              std::abs(lanes_of(&matrices[i * size + j])[lane]) * scale[nodes[j / c] * c + j % c];
+    }
+  });
+  double bound = 1;
+  for (std::size_t i = 0; i < sums.size(); ++i) bound = std::max(bound, sums[i] * scale[i]);
+  return bound;
+}
+
+class ApproximateFactorisation final : public Preconditioner {
+ public:
+  ApproximateFactorisation(const SystemLayout& layout, const SolverSettings& settings)
+      : settings_(settings), scheme_(scheme_of(settings)) {
+    splitting_.keep_diagonal = settings.splitting != SolverSettings::Splitting::winget;
+    if (settings.preconditioner == Kind::jacobi || element_count(layout) == 0) return;
+    work_.resize(layout.free.size() + layout.components);
+    if (settings.preconditioner < Kind::ebe_one_pass) {
+      sweeps_ = make_global_sweeps(layout, scheme_, settings);
+    } else {
+      sweeps_ = (settings.superelement > 1 ? make_superelement_sweeps : make_element_sweeps)(layout, scheme_,
+                                                                                             settings);
+    }
+  }
+
+  void update(const LinearSystem& system) override {
+    splitting_.scale = scale_of(system, settings_.splitting == SolverSettings::Splitting::mass);
+    if (sweeps_ && splitting_.keep_diagonal) splitting_.share = shares_of_extra_diagonal(system.layout());
+    if (settings_.dtau) return factorise(system, *settings_.dtau);
+    const double bound = eigenvalue_bound(system, splitting_.scale);
+    if (!sweeps_) return factorise(system, 1 / bound);
+    if (!splitting_.keep_diagonal) return factorise(system, 1);
+    factorise(system, (1 / kLeastEigenvalue - 1) / bound);
+    while (step_ * bound > 1 && !well_conditioned(system)) factorise(system, step_ / 4);
+  }
+
+  void apply(const LinearSystem& matrix, ConstView r, View z) override {
+    const ConstView scale = splitting_.scale;
+    const double step = step_;
+    if (!sweeps_)
+      return for_each_index(r.size(), [=](std::size_t i) { z[i] = step * scale[i] * scale[i] * r[i]; });
+    const View v = work_;
+    for_each_index(r.size(), [=](std::size_t i) { v[i] = scale[i] * r[i]; });
+    solve_in_place(matrix);
+    for_each_index(r.size(), [=](std::size_t i) { z[i] = step * scale[i] * v[i]; });
+  }
+
+ private:
+  static bool only_diagonal(const Pass& pass) { return !pass.lower && !pass.upper; }
+
+  void factorise(const LinearSystem& system, double step) {
+    step_ = step;
+    if (!sweeps_) return;
+    splitting_.epsilon = splitting_.keep_diagonal ? step : 1;
+    sweeps_->factorise(system, splitting_);
+    // Diagonal factors that stand together multiply into one.
+    for (const Pass& pass : scheme_.passes) {
+      if (!only_diagonal(pass)) continue;
+      gathered_diagonal_.assign(system.size(), 1);
+      gathered_diagonal_.resize(work_.size());
+      sweeps_->sweep(system, pass, gathered_diagonal_);
+    }
+  }
+
+  /// work = C^-1 work
+  void solve_in_place(const LinearSystem& matrix) {
+    for (const Pass& pass : scheme_.passes) {
+      if (only_diagonal(pass)) {
+        for_each_index(work_.size(), [&](std::size_t i) { work_[i] *= gathered_diagonal_[i]; });
+      } else {
+        sweeps_->sweep(matrix, pass, work_);
+      }
+    }
+  }
+
+  /// Levit's check 3.2.49. Lanczos's recurrence seeks a Rayleigh quotient of C^-1 below the bound,
+  /// which shows as a negative pivot of its shifted tridiagonal matrix.
+  bool well_conditioned(const LinearSystem& system) {
+    constexpr int kSteps = 200;
+    const std::size_t size = system.size();
+    const View image = View(work_).first(size);
+    Vector previous(size);
+    Vector current(size);
+    for (std::size_t i = 0; i < size; ++i) image[i] = system.layout().free[i] * scattered(i);
+    double pivot = HUGE_VAL;
+    for (int step = 0; step < kSteps; ++step) {
+      const double beta = norm(image);
+      if (beta < 1e-12) break;
+      std::swap(previous, current);
+      for (std::size_t i = 0; i < size; ++i) current[i] = image[i] /= beta;
+      solve_in_place(system);
+      add_scaled(-beta, previous, image);
+      const double alpha = dot(current, image);
+      add_scaled(-alpha, current, image);
+      pivot = alpha - kLeastEigenvalue - beta * beta / pivot;
+      if (!(pivot > 0)) return false;
+    }
+    return true;
+  }
+
+  SolverSettings settings_;
+  Scheme scheme_;
+  Splitting splitting_;
+  std::unique_ptr<Sweeps> sweeps_;
+  double step_ = 1;
+  Vector gathered_diagonal_;
+  Vector work_;
+};
+
+/// Whether the settings describe the exact factorisation of the whole matrix.
+bool is_global_solver(const SystemLayout& layout, const SolverSettings& settings) {
+  const Scheme scheme = scheme_of(settings);
+  return settings.superelement > 1 && settings.superelement >= element_count(layout) && !scheme.sum &&
+         scheme.weight == 1 && settings.splitting == SolverSettings::Splitting::winget &&
+         settings.dtau.value_or(1) == 1;
+}
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> make_approximate_factorisation(const SystemLayout& layout,
+                                                               const SolverSettings& settings) {
+  if (is_global_solver(layout, settings)) return std::make_unique<DirectInverse>(layout, 1, false);
+  return std::make_unique<ApproximateFactorisation>(layout, settings);
+}
+
+}  // namespace fem::continuum
