@@ -1,0 +1,86 @@
+#include "continuum/analyses/step_control.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fem::continuum {
+
+namespace {
+
+constexpr int kSuccessesToRegrow = 2;
+constexpr double kRounding = 1e-9;
+
+}  // namespace
+
+StepControl::StepControl(const Stage& stage, int most_cutbacks)
+    : stage_(stage), most_cutbacks_(most_cutbacks), intervals_(std::max<std::int64_t>(stage.steps, 1)) {}
+
+double StepControl::end_of(std::int64_t interval) const {
+  if (interval + 1 == intervals_) return stage_.duration;
+  return stage_.duration * static_cast<double>(interval + 1) / static_cast<double>(intervals_);
+}
+
+Interval StepControl::next(double step_limit) {
+  const double requested = stage_.duration / static_cast<double>(intervals_);
+  const double longest = std::ldexp(std::min(requested, step_limit), -halvings_);
+  if (taken_ == planned_ || longest != plan_longest_) {
+    const bool whole = time_ == (interval_ == 0 ? 0 : end_of(interval_ - 1));
+    const double remaining = whole ? requested : end_of(interval_) - time_;
+    planned_ = static_cast<std::int64_t>(std::clamp(std::ceil(remaining / longest - kRounding), 1.0, 1e18));
+    const double dt = remaining / static_cast<double>(planned_);
+    if (std::abs(dt - plan_dt_) > kRounding * dt || whole) plan_dt_ = dt;
+    plan_start_ = time_;
+    plan_longest_ = longest;
+    taken_ = 0;
+  }
+  const double end =
+      taken_ + 1 == planned_ ? end_of(interval_) : plan_start_ + plan_dt_ * static_cast<double>(taken_ + 1);
+  return {time_, end, plan_dt_, retry_};
+}
+
+bool StepControl::accept() {
+  const double before = time_;
+  const bool landed = ++taken_ == planned_;
+  time_ = landed ? end_of(interval_++) : plan_start_ + plan_dt_ * static_cast<double>(taken_);
+  ++steps_;
+  retry_ = false;
+  // Regrowing waits for an even number of steps to be left, which keeps them halves and quarters.
+  if (halvings_ > 0 && ++successes_ >= kSuccessesToRegrow && (planned_ - taken_) % 2 == 0) {
+    --halvings_;
+    successes_ = 0;
+  }
+
+  const OutputSettings& output = stage_.output;
+  if (is_finished()) return true;
+  if (stage_.steps > 0) {
+    const std::int64_t every =
+        output.every > 0 ? output.every : std::llround(static_cast<double>(intervals_) / output.frames);
+    return landed && interval_ % std::max<std::int64_t>(every, 1) == 0;
+  }
+  if (output.every > 0) return steps_ % output.every == 0;
+  const double per_time = output.frames / stage_.duration;
+  return std::floor(time_ * per_time + kRounding) > std::floor(before * per_time + kRounding);
+}
+
+bool StepControl::cut_back() {
+  if (halvings_ >= most_cutbacks_) return false;
+  ++halvings_;
+  successes_ = 0;
+  retry_ = true;
+  return true;
+}
+
+void StepControl::exchange(Archive& archive) {
+  archive("interval", interval_);
+  archive("steps", steps_);
+  archive("time", time_);
+  archive("halvings", halvings_);
+  archive("successes", successes_);
+  archive("plan_start", plan_start_);
+  archive("plan_dt", plan_dt_);
+  archive("plan_longest", plan_longest_);
+  archive("planned", planned_);
+  archive("taken", taken_);
+}
+
+}  // namespace fem::continuum

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "continuum/integrators/stepper.hpp"
+
+namespace fem::continuum {
+
+/// Divides a stage into steps. Each requested interval is cut into equal parts that are no longer
+/// than stability and the last failures allow, so steps always land on the requested times.
+class StepControl {
+ public:
+  StepControl(const Stage& stage, int most_cutbacks);
+
+  bool is_finished() const { return interval_ == intervals_; }
+  double time() const { return time_; }
+  double fraction_done() const { return time_ / stage_.duration; }
+
+  Interval next(double step_limit);
+  /// Returns whether the step that has just ended is due a frame.
+  bool accept();
+  /// Halves the step; false if it may not be halved again.
+  bool cut_back();
+
+  void exchange(Archive& archive);
+
+ private:
+  double end_of(std::int64_t interval) const;
+
+  const Stage& stage_;
+  int most_cutbacks_;
+  std::int64_t intervals_;  ///< one, if the stage leaves the step to the run
+
+  std::int64_t interval_ = 0, steps_ = 0;
+  double time_ = 0;
+  int halvings_ = 0, successes_ = 0;
+  bool retry_ = false;
+
+  /// Equal steps from `plan_start_` to the interval's end.
+  double plan_start_ = 0, plan_dt_ = 0, plan_longest_ = 0;
+  std::int64_t planned_ = 0, taken_ = 0;
+};
+
+}  // namespace fem::continuum

@@ -1,0 +1,162 @@
+#include "continuum/analyses/stepped_stage.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "continuum/analyses/step_control.hpp"
+#include "continuum/core/failure.hpp"
+#include "continuum/integrators/mechanical_stepper.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+/// Above this share of the internal energy, hourglass modes are shaping the answer.
+constexpr double kHourglassShare = 0.1;
+
+std::unique_ptr<Stepper> make_stepper(const StageContext& context, Solution& solution) {
+  switch (context.stage().type) {
+    case StageType::statics:
+      return make_static_stepper(context, solution);
+    case StageType::dynamic:
+      return make_dynamic_stepper(context, solution);
+    default:
+      throw InputError("this version cannot run the stage '" + context.stage().name + "'");
+  }
+}
+
+class SteppedStage {
+ public:
+  explicit SteppedStage(RunState& run)
+      : run_(run),
+        context_(run.context_for(run.stage)),
+        stepper_(make_stepper(context_, run.solution)),
+        control_(context_.stage(), context_.newton.cutbacks) {}
+
+  void run() {
+    if (std::optional<Archive> checkpoint = run_.take_stage_checkpoint()) {
+      exchange(*checkpoint);
+      run_.progress.say(fmt::format("  resuming after step {}", run_.stage_summary().steps));
+    } else {
+      stepper_->begin();
+      if (!run_.recorder.has_frames()) record(0, {}, true);
+    }
+    run_.stage_summary().equations = stepper_->equations();
+    run_.progress.begin_stage(control_.fraction_done());
+    while (!is_finished()) {
+      step();
+      if (!is_finished()) run_.pause(stepper_.get(), [this](Archive& archive) { exchange(archive); });
+    }
+    describe();
+    if (run_.stage + 1 < std::ssize(run_.model.stages)) stepper_->hand_over();
+    run_.stage_start += control_.time();
+  }
+
+ private:
+  bool is_finished() const { return control_.is_finished() || stepper_->is_steady(); }
+
+  void exchange(Archive& archive) {
+    Archive control = archive.within("control");
+    control_.exchange(control);
+    archive("framed", framed_);
+    stepper_->exchange(archive);
+  }
+
+  void step() {
+    StageSummary& summary = run_.stage_summary();
+    StepReport total;
+    while (true) {
+      const Interval interval = control_.next(stepper_->step_limit());
+      const StepReport report = stepper_->advance(interval);
+      summary.newton_iterations += report.newton_iterations;
+      summary.linear_iterations += report.linear_iterations;
+      total.newton_iterations += report.newton_iterations;
+      total.linear_iterations += report.linear_iterations;
+      total.residual = report.residual;
+      if (report.converged()) {
+        const bool frame_due = control_.accept() || stepper_->is_steady();
+        ++summary.steps;
+        record(interval.dt, total, frame_due);
+        run_.progress.step(summary.steps, run_.place(control_.time()).time, control_.fraction_done());
+        return;
+      }
+      if (report.hopeless || !control_.cut_back()) give_up(interval, report);
+      ++summary.cutbacks;
+      run_.progress.say(fmt::format("  halving the step after time {:.6g}: {}",
+                                    run_.place(control_.time()).time, report.failure));
+    }
+  }
+
+  void record(double dt, const StepReport& report, bool with_frame) {
+    const StepPlace place = run_.place(control_.time());
+    check_finite(place);
+    const ResultSource source = stepper_->results();
+    run_.recorder.add_row(place, run_.solution, context_.stage().is_mechanical() ? &source : nullptr,
+                          stepper_->revision());
+    run_.recorder.add_step(place, dt, report, run_.solution.energies);
+    framed_ = false;
+    if (with_frame) frame();
+  }
+
+  void frame() {
+    run_.recorder.add_frame(run_.place(control_.time()), run_.solution, stepper_->results(),
+                            stepper_->explicit_elements());
+    framed_ = true;
+  }
+
+  /// Every force and displacement enters the energies, so one test covers them all.
+  void check_finite(const StepPlace& place) const {
+    const Energies& e = run_.solution.energies;
+    if (std::isfinite(e.kinetic + e.internal + e.external + e.damping + e.hourglass)) return;
+    const Motion& motion = run_.solution.motion;
+    const Vector& field = motion.a.empty() ? motion.u : motion.a;
+    const auto worst = std::ranges::max_element(
+        field, {}, [](double value) { return std::isnan(value) ? HUGE_VAL : std::abs(value); });
+    throw AnalysisFailure(
+        fmt::format("the solution is not finite in step {}, at time {:g}, first at {}. Check the sizes of "
+                    "loads and properties, and that the step is stable.",
+                    place.step, place.time, describe_unknown(run_.model, worst - field.begin())));
+  }
+
+  void describe() {
+    StageSummary& summary = run_.stage_summary();
+    summary.solver = stepper_->solver_name();
+    summary.figures = stepper_->figures();
+    const Energies& e = run_.solution.energies;
+    const double total = std::abs(e.internal) + e.hourglass + e.kinetic;
+    if (context_.stage().is_mechanical() && e.hourglass > kHourglassShare * total &&
+        e.hourglass > 1e-9 * std::abs(e.external))
+      run_.warn(
+          fmt::format("hourglass modes hold {:.0f} % of the energy, so the answer is doubtful. Refine the "
+                      "mesh, spread point "
+                      "loads, or use formulation = 'incompatible' or 'bbar'.",
+                      100 * e.hourglass / total));
+  }
+
+  [[noreturn]] void give_up(const Interval& interval, const StepReport& report) {
+    describe();
+    if (!framed_) frame();
+    const std::string level =
+        context_.stage().type == StageType::statics ? "load level" : "fraction of its duration";
+    std::string failure = report.failure;
+    if (!report.hopeless)
+      failure = fmt::format("The step was cut back to {:.3g}. {} {}", interval.dt, failure,
+                            stepper_->likely_cause());
+    throw AnalysisFailure(fmt::format("it did not converge beyond time {:.6g} ({} {:.4f}). {}",
+                                      run_.place(control_.time()).time, level, control_.fraction_done(),
+                                      failure));
+  }
+
+  RunState& run_;
+  StageContext context_;
+  std::unique_ptr<Stepper> stepper_;
+  StepControl control_;
+  bool framed_ = true;
+};
+
+}  // namespace
+
+void run_stepped_stage(RunState& run) { SteppedStage(run).run(); }
+
+}  // namespace fem::continuum

@@ -1,0 +1,272 @@
+#include "continuum/integrators/balance.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace fem::continuum {
+
+namespace {
+
+/// Up to this size `auto` can afford the direct solver that an unsymmetric tangent wants.
+constexpr std::size_t kUnsymmetricUnknowns = 20000;
+
+double entry(const Vector& values, std::size_t i) { return values.empty() ? 0 : values[i]; }
+
+std::string fault_of(const PassResult& result) {
+  if (!result.failed_element) return {};
+  return fmt::format("Element {} has inverted, or found no equilibrium inside.", *result.failed_element);
+}
+
+}  // namespace
+
+std::string describe_unknown(const Model& model, std::size_t unknown) {
+  const std::size_t components = model.dimension();
+  return fmt::format("node {}, along {}", model.node_ids[unknown / components], "xyz"[unknown % components]);
+}
+
+void Forces::exchange(Archive& archive) {
+  archive("external", external);
+  archive("internal", internal);
+  archive("damping", damping);
+  archive("explicit_internal", explicit_internal);
+  archive("explicit_damping", explicit_damping);
+  archive("predictor", predictor);
+  archive("rise", rise);
+  archive("thermal", thermal);
+  archive("hourglass", hourglass);
+  archive("explicit_hourglass", explicit_hourglass);
+}
+
+Balance::Balance(const StageContext& context, Solution& solution, const Supports& supports,
+                 const Partition& partition)
+    : context_(context),
+      model_(context.model),
+      solution_(solution),
+      supports_(supports),
+      body_(model_, context.stage(), partition, solution.material_history),
+      loads_(model_, context.index),
+      finite_(context.stage().deformation == Deformation::finite),
+      dynamic_(context.stage().type == StageType::dynamic),
+      implicit_followers_(loads_.has_followers() && !body_.has(Treatment::explicitly)),
+      linear_(body_.is_linear() && !implicit_followers_),
+      symmetric_(!has_unsymmetric_tangent()),
+      matrix_(model_, {.components = model_.dimension(), .symmetric = symmetric_}, matrix_topologies(),
+              supports.free()) {
+  first_rise = solution.rise;
+  loads_.weigh(body_);
+  const std::size_t size = solution.motion.u.size();
+  const auto sized = [&](bool wanted) { return Vector(wanted ? size : 0); };
+  const bool has_explicit = body_.has(Treatment::explicitly);
+  trial = {sized(true), sized(dynamic_), sized(dynamic_)};
+  now = {.external = sized(true),
+         .internal = sized(body_.has(Treatment::implicitly)),
+         .damping = sized(body_.is_damped(Treatment::implicitly)),
+         .explicit_internal = sized(has_explicit),
+         .explicit_damping = sized(body_.is_damped(Treatment::explicitly)),
+         .predictor = sized(has_explicit),
+         .rise = solution.rise,
+         .thermal = Vector(solution.rise.size())};
+  before = now;
+  explicit_thermal_ = now.thermal;
+  consistent_inertia_ = sized(body_.has_consistent_mass());
+  const auto [low, high] = std::ranges::minmax(model_.coordinates);
+  extent_ = high - low;
+}
+
+bool Balance::has_unsymmetric_tangent() const {
+  using Method = SolverSettings::Method;
+  const Method method = context_.solver.method;
+  const bool affordable = method == Method::direct || method == Method::gmres ||
+                          (method == Method::automatic && solution_.motion.u.size() <= kUnsymmetricUnknowns);
+  const bool averaged = !finite_ && std::ranges::any_of(model_.materials, [](const Material& material) {
+    return material.plastic && material.update != StressUpdate::backward;
+  });
+  return affordable && (averaged || implicit_followers_) && context_.stage().type != StageType::modal &&
+         context_.newton.tangent != NewtonSettings::Tangent::elastic;
+}
+
+std::vector<const Topology*> Balance::matrix_topologies() const {
+  std::vector<const Topology*> topologies = body_.implicit_topologies();
+  if (implicit_followers_) loads_.append_follower_topologies(topologies);
+  return topologies;
+}
+
+void Balance::set_rise(const Loads::When& when) {
+  if (now.rise.empty()) return;
+  if (!when) return copy(solution_.rise, now.rise);
+  fill(now.rise, 0);
+  if (solution_.temperature.empty()) return loads_.add_temperature(when, now.rise);
+  const double progress = is_gradual(context_.stage()) ? when->time / context_.stage().duration : 1;
+  for_each_index(now.rise.size(), [&](std::size_t node) {
+    now.rise[node] = (1 - progress) * first_rise[node] +
+                     progress * (solution_.temperature[node] - model_.reference_temperature);
+  });
+}
+
+std::string Balance::load(const Loads::When& when) {
+  when_ = when;
+  set_rise(when);
+  fill(now.external, 0);
+  loads_.add_dead(when, now.external);
+  if (now.explicit_internal.empty()) return {};
+
+  loads_.add_followers(when, body_.fields(trial.u, {}), std::nullopt, now.external);
+  copy(trial.u, now.predictor);
+  fill(now.explicit_internal, 0);
+  fill(explicit_thermal_, 0);
+  const PassResult result =
+      body_.add_internal(Treatment::explicitly, body_.fields(trial.u, now.rise),
+                         {.tangent = {}, .second_force = explicit_thermal_}, now.explicit_internal);
+  now.explicit_hourglass = result.hourglass_energy;
+  now.thermal = explicit_thermal_;
+  fill(now.explicit_damping, 0);
+  if (!now.explicit_damping.empty())
+    body_.add_damping(Treatment::explicitly, trial.u, trial.v, now.explicit_damping);
+  return fault_of(result);
+}
+
+std::string Balance::evaluate(TangentWish wish) {
+  if (now.internal.empty()) return {};
+  std::optional<TangentKind> kind;
+  if (wish == TangentWish::elastic) kind = TangentKind::elastic;
+  if (wish == TangentWish::consistent) kind = symmetric_ ? TangentKind::symmetric : TangentKind::consistent;
+  if (implicit_followers_) {
+    fill(now.external, 0);
+    loads_.add_dead(when_, now.external);
+    loads_.add_followers(when_, body_.fields(trial.u, {}), kind, now.external);
+  }
+  unknowns().clear(now.internal);
+  now.thermal = explicit_thermal_;
+  const PassResult result = body_.add_internal(Treatment::implicitly, body_.fields(trial.u, now.rise),
+                                               {.tangent = kind, .second_force = now.thermal}, now.internal);
+  now.hourglass = result.hourglass_energy;
+  unknowns().clear(now.damping);
+  if (!now.damping.empty()) body_.add_damping(Treatment::implicitly, trial.u, trial.v, now.damping);
+  unknowns().clear(consistent_inertia_);
+  if (dynamic_) body_.add_consistent_inertia(trial.a, consistent_inertia_);
+  return fault_of(result);
+}
+
+double Balance::unbalanced(const Forces& forces, std::size_t i) {
+  return forces.external[i] - entry(forces.internal, i) - entry(forces.damping, i) -
+         entry(forces.explicit_internal, i) - entry(forces.explicit_damping, i);
+}
+
+Imbalance Balance::residual(View r, TangentWish wish) {
+  Imbalance imbalance{.fault = evaluate(wish)};
+  const std::span<const std::uint8_t> free = unknowns().free();
+  const Vector& mass = body_.lumped_mass();
+  imbalance.forces = std::sqrt(unknowns().sum([&](std::size_t i, std::size_t g) {
+    const double inertia = dynamic_ ? mass[g] * trial.a[g] + entry(consistent_inertia_, g) : 0;
+    const double sum = unbalanced(now, g) + entry(known, g) - factors_.mass * inertia;
+    r[i] = free[i] != 0 ? sum : 0;
+    const double reaction = sum - r[i];
+    const double others = entry(now.damping, g) + entry(now.explicit_internal, g) + entry(known, g);
+    return now.external[g] * now.external[g] + reaction * reaction + inertia * inertia + others * others;
+  }));
+  return imbalance;
+}
+
+void Balance::move(double distance, ConstView direction) {
+  const double by_u = distance * factors_.stiffness;
+  const double by_v = distance * factors_.damping;
+  if (!dynamic_)
+    return unknowns().for_each([&](std::size_t i, std::size_t g) { trial.u[g] += by_u * direction[i]; });
+  unknowns().for_each([&](std::size_t i, std::size_t g) {
+    trial.u[g] += by_u * direction[i];
+    trial.v[g] += by_v * direction[i];
+    trial.a[g] += distance * direction[i];
+  });
+}
+
+void Balance::define_matrix(Body::Factors factors, std::span<const double> blend) {
+  std::vector<OperatorGroup> groups = body_.groups(factors, blend);
+  if (implicit_followers_) loads_.append_follower_groups(factors.stiffness, groups);
+  matrix_.define(std::move(groups), body_.nodal_diagonal(factors));
+  if (finite_) matrix_.deform(trial.u);
+}
+
+void Balance::offer_matrix(LinearSolver& solver, std::span<const double> blend, bool first_of_step) {
+  const bool constant = linear_ || (!finite_ && context_.newton.tangent == NewtonSettings::Tangent::elastic);
+  if (constant && offered_ == factors_) return;
+  define_matrix(factors_, blend);
+  LinearSolver::Change change =
+      first_of_step ? LinearSolver::Change::values : LinearSolver::Change::values_slightly;
+  if (!offered_) change = LinearSolver::Change::structure;
+  solver.use(matrix_, change);
+  offered_ = factors_;
+}
+
+double Balance::resolution() const {
+  if (factors_.stiffness == 0) return 0;
+  const double length =
+      std::sqrt(unknowns().sum([&](std::size_t /*i*/, std::size_t g) { return trial.u[g] * trial.u[g]; }));
+  return (1e-13 * length + 1e-17 * extent_ * std::sqrt(static_cast<double>(size()))) / factors_.stiffness;
+}
+
+std::string Balance::describe(std::size_t unknown) const {
+  return describe_unknown(model_, unknowns().in_model(unknown));
+}
+
+void Balance::add_work() {
+  const Vector& u = solution_.motion.u;
+  const auto work = [](const Vector& f0, const Vector& f1, const Vector& u0, const Vector& u1) {
+    return 0.5 * sum_over(f0.size(), [&](std::size_t i) { return (f0[i] + f1[i]) * (u1[i] - u0[i]); });
+  };
+  const auto implicit_work = [&](const Vector& f0, const Vector& f1) {
+    if (f0.empty()) return 0.0;
+    return 0.5 * unknowns().sum(
+                     [&](std::size_t /*i*/, std::size_t g) { return (f0[g] + f1[g]) * (trial.u[g] - u[g]); });
+  };
+  const double heating = work(before.thermal, now.thermal, before.rise, now.rise);
+  Energies& energies = solution_.energies;
+  energies.external += work(before.external, now.external, u, trial.u) + heating;
+  energies.damping += implicit_work(before.damping, now.damping) +
+                      work(before.explicit_damping, now.explicit_damping, u, trial.u);
+  energies.internal +=
+      implicit_work(before.internal, now.internal) + heating +
+      work(before.explicit_internal, now.explicit_internal, before.predictor, now.predictor) -
+      (now.hourglass + now.explicit_hourglass - energies.hourglass);
+}
+
+void Balance::set_reactions(bool with_work) {
+  double work = 0;
+  for (const std::size_t i : supports_.held()) {
+    const double inertia = dynamic_ ? body_.lumped_mass()[i] * trial.a[i] + entry(consistent_inertia_, i) : 0;
+    const double reaction = inertia - unbalanced(now, i);
+    work += 0.5 * (solution_.reaction[i] + reaction) * (trial.u[i] - solution_.motion.u[i]);
+    solution_.reaction[i] = reaction;
+  }
+  if (with_work) solution_.energies.external += work;
+}
+
+double Balance::kinetic_energy() {
+  const Vector& v = trial.v;
+  const Vector& mass = body_.lumped_mass();
+  double twice = sum_over(v.size(), [&](std::size_t i) { return mass[i] * v[i] * v[i]; });
+  if (dynamic_ && !consistent_inertia_.empty()) {
+    fill(consistent_inertia_, 0);
+    body_.add_consistent_inertia(v, consistent_inertia_);
+    twice += dot(v, consistent_inertia_);
+  }
+  return 0.5 * twice;
+}
+
+void Balance::commit(bool with_work) {
+  if (with_work) add_work();
+  set_reactions(with_work);
+  solution_.energies.kinetic = kinetic_energy();
+  solution_.energies.hourglass = now.hourglass + now.explicit_hourglass;
+  solution_.rise = now.rise;
+  solution_.ground_acceleration = when_ ? loads_.ground_acceleration(*when_) : Point{};
+  solution_.relative = loads_.shakes();
+  body_.commit();
+  std::swap(before, now);
+  solution_.motion.u.swap(trial.u);
+  if (!dynamic_) return;
+  solution_.motion.v.swap(trial.v);
+  solution_.motion.a.swap(trial.a);
+}
+
+}  // namespace fem::continuum

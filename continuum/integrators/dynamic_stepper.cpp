@@ -1,0 +1,274 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "continuum/core/failure.hpp"
+#include "continuum/integrators/partitioner.hpp"
+#include "continuum/integrators/schemes.hpp"
+#include "continuum/integrators/transient_stepper.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+/// With long steps Newmark's predictor lies far from the answer. Beyond this ratio of its residual
+/// to the real forces, a relative tolerance on the solve would no longer mean much.
+constexpr double kWildPredictor = 300;
+/// The energy that appears from nowhere, over the largest that the body has had, at which a run stops.
+constexpr double kBlowUp = 100;
+
+/// The implicit-explicit predictor multi-corrector of Hughes and Liu, for every integrator but the
+/// Galerkin one. The unknown is the new acceleration.
+class DynamicStepper final : public TransientStepper {
+ public:
+  DynamicStepper(const StageContext& context, Solution& solution)
+      : TransientStepper(context, solution),
+        scheme_(one_step_scheme(context.stage().integrator)),
+        partitioner_(model_, context.stage(), scheme_.gamma) {
+    const Integrator name = context.stage().integrator.name;
+    if (name == Integrator::houbolt) multistep_ = &kHoubolt;
+    if (name == Integrator::park) multistep_ = &kPark;
+  }
+
+  void begin() override {
+    partition_ = partitioner_.candidates();
+    build();
+    const Partition chosen = partitioner_.start(balance_->body(), balance_->committed_fields());
+    if (chosen != partition_) {
+      partition_ = chosen;
+      hand_over();
+      build();
+    }
+    partitioner_.settle(balance_->body(), supports_.free());
+    if (!partition_.empty())
+      context_.listener.note(fmt::format("{} of {} elements are explicit; the step is {:.4g}",
+                                         std::ranges::count(partition_, 1), partition_.size(),
+                                         partitioner_.first_step()));
+    take_over();
+    start_motion(partitioner_.first_step());
+    first_total_ = total_energy();
+    energy_scale_ = std::abs(solution_.energies.kinetic) + std::abs(solution_.energies.internal);
+  }
+
+  double step_limit() const override { return partitioner_.step_limit(); }
+
+  StepReport advance(const Interval& interval) override {
+    if (interval.dt != last_dt_) earlier_.clear();
+    const Body::Factors factors = predict(interval.dt);
+    balance_->set_factors(factors);
+    impose_supports(interval, scheme_.theta);
+    StepReport report;
+    report.failure = balance_->load(Instant{interval.end, interval.start, scheme_.theta});
+    if (!report.converged()) return report;
+    weigh_old_step();
+    solve_explicit(factors);
+    if (balance_->size() > 0) report = correct(interval, factors);
+    if (report.converged() && scheme_.theta != 1) report.failure = return_to_step(interval);
+    if (!report.converged()) return report;
+
+    if (multistep_) earlier_.insert(earlier_.begin(), {solution_.motion.u, solution_.motion.v});
+    earlier_.resize(std::min<std::size_t>(earlier_.size(), 4));
+    last_dt_ = interval.dt;
+    commit();
+    check_energy(interval.end);
+    if (partitioner_.follow(balance_->body(), balance_->committed_fields(), supports_.free(), partition_))
+      repartition(interval.end);
+    return report;
+  }
+
+  void exchange(Archive& archive) override {
+    MechanicalStepper::exchange(archive);
+    Archive stability = archive.within("stability");
+    partitioner_.exchange(stability);
+    archive("earlier", earlier_);
+    archive("last_dt", last_dt_);
+    archive("first_total", first_total_);
+    archive("energy_scale", energy_scale_);
+  }
+
+ private:
+  /// Sets the trial to the motion with no new acceleration.
+  Body::Factors predict(double dt) {
+    const ConstView u = solution_.motion.u, v = solution_.motion.v, a = solution_.motion.a;
+    const View new_u = balance_->trial.u, new_v = balance_->trial.v;
+    if (balance_->size() > 0) balance_->unknowns().clear(balance_->trial.a);
+    if (multistep_ && earlier_.size() == 4) {
+      const MultistepScheme& m = *multistep_;
+      for_each_index(u.size(), [&](std::size_t i) {
+        const auto sum = [&](const std::array<double, 3>& weights, double newest, std::size_t field) {
+          return weights[0] * newest + weights[1] * earlier_[field][i] + weights[2] * earlier_[field + 2][i];
+        };
+        new_u[i] = sum(m.u_from_u, u[i], 0) + dt * sum(m.u_from_v, v[i], 1);
+        new_v[i] = sum(m.v_from_u, u[i], 0) / dt + sum(m.v_from_v, v[i], 1);
+      });
+      return {m.beta * dt * dt, m.gamma * dt, 1};
+    }
+    dt *= scheme_.theta;
+    const double u_from_a = (0.5 - scheme_.beta) * dt * dt, v_from_a = (1 - scheme_.gamma) * dt;
+    for_each_index(u.size(), [=](std::size_t i) {
+      new_u[i] = u[i] + dt * v[i] + u_from_a * a[i];
+      new_v[i] = v[i] + v_from_a * a[i];
+    });
+    return {scheme_.beta * dt * dt, scheme_.gamma * dt, (1 - scheme_.alpha_m) / (1 - scheme_.alpha_f)};
+  }
+
+  void impose_supports(const Interval& interval, double theta) {
+    Motion& trial = balance_->trial;
+    supports_.impose(interval.end, trial.u);
+    supports_.impose_rates(interval.end, interval.dt, trial.v, trial.a);
+    if (theta == 1) return;
+    // Wilson's method extrapolates supports as it does loads.
+    const Motion& old = solution_.motion;
+    for (const std::size_t i : supports_.held()) {
+      trial.u[i] = old.u[i] + theta * (trial.u[i] - old.u[i]);
+      trial.v[i] = old.v[i] + theta * (trial.v[i] - old.v[i]);
+      trial.a[i] = old.a[i] + theta * (trial.a[i] - old.a[i]);
+    }
+  }
+
+  /// The old step's share in the balance of the alpha methods.
+  void weigh_old_step() {
+    if (scheme_.alpha_m == 0 && scheme_.alpha_f == 0) return;
+    Vector& known = balance_->known;
+    known.resize(solution_.motion.a.size());
+    if (scheme_.alpha_m != 0) balance_->body().inertia(solution_.motion.a, known);
+    for_each_index(known.size(), [&](std::size_t i) {
+      known[i] = (scheme_.alpha_f * Balance::unbalanced(balance_->before, i) - scheme_.alpha_m * known[i]) /
+                 (1 - scheme_.alpha_f);
+    });
+  }
+
+  /// Corrects the unknowns that only explicit elements touch.
+  void solve_explicit(const Body::Factors& factors) {
+    const Forces& forces = balance_->now;
+    if (forces.explicit_internal.empty()) return;
+    if (lightness_revision_ != revision()) {
+      lightness_ = balance_->body().lumped_mass();
+      for (std::size_t i = 0; i < lightness_.size(); ++i)
+        lightness_[i] = supports_.free()[i] != 0 && lightness_[i] > 0 ? 1 / lightness_[i] : 0;
+      balance_->unknowns().clear(lightness_);
+      lightness_revision_ = revision();
+    }
+    const View u = balance_->trial.u, v = balance_->trial.v, a = balance_->trial.a;
+    const ConstView lightness = lightness_, external = forces.external, internal = forces.explicit_internal;
+    const auto correct_with = [&](const auto& damping) {
+      for_each_index(u.size(), [=](std::size_t i) {
+        const double acceleration = lightness[i] * (external[i] - internal[i] - damping(i));
+        u[i] += factors.stiffness * acceleration;
+        v[i] += factors.damping * acceleration;
+        a[i] = lightness[i] > 0 ? acceleration : a[i];
+      });
+    };
+    const ConstView damping = forces.explicit_damping;
+    damping.empty() ? correct_with([](std::size_t /*i*/) { return 0.0; })
+                    : correct_with([=](std::size_t i) { return damping[i]; });
+  }
+
+  /// Moves the trial to the last displacement plus `ratio` times the last increment, and gives the
+  /// length of that increment as a correction.
+  double start_near_last_step(const Interval& interval, const Body::Factors& factors) {
+    const Unknowns& unknowns = balance_->unknowns();
+    const Motion& old = solution_.motion;
+    const double ratio = interval.retry ? 0 : scheme_.theta * interval.dt;
+    work_.resize(unknowns.size());
+    const double square = unknowns.sum([&](std::size_t i, std::size_t g) {
+      const double step = ratio * (increment_.empty() ? old.v[g] : increment_[i] / last_dt_);
+      work_[i] = unknowns.free()[i] != 0 ? (old.u[g] + step - balance_->trial.u[g]) / factors.stiffness : 0;
+      return step * step;
+    });
+    balance_->move(1, work_);
+    return std::sqrt(square) / factors.stiffness;
+  }
+
+  StepReport correct(const Interval& interval, const Body::Factors& factors) {
+    Newton::Start start{.peak_forces = solution_.peak_forces, .distance = 0, .guess = {}};
+    const bool can_move = factors.stiffness > 0;
+    if (!keeps_increment_ || !can_move) {
+      newton_->look(*balance_);
+      const double forces = std::max(solution_.peak_forces, norm(balance_->now.external));
+      // Loose tolerances are for comparing with the papers, whose predictor this is.
+      keeps_increment_ = can_move && context_.solver.tolerance < 1e-4 && forces > 0 &&
+                         newton_->residual_length() > kWildPredictor * forces;
+    }
+    if (keeps_increment_ && can_move) {
+      start.distance = start_near_last_step(interval, factors);
+      newton_->look(*balance_);
+    } else if (last_dt_ > 0 && context_.solver.method != SolverSettings::Method::regularization) {
+      const Unknowns& unknowns = balance_->unknowns();
+      work_.resize(unknowns.size());
+      unknowns.for_each([&](std::size_t i, std::size_t g) {
+        work_[i] = unknowns.free()[i] != 0 ? solution_.motion.a[g] : 0;
+      });
+      start.guess = work_;
+    }
+    return newton_->correct(*balance_, start);
+  }
+
+  /// Wilson's method: the acceleration is linear up to theta dt, and the step ends on that line.
+  std::string return_to_step(const Interval& interval) {
+    Motion& trial = balance_->trial;
+    const Motion& old = solution_.motion;
+    const double dt = interval.dt;
+    for_each_index(trial.u.size(), [&](std::size_t i) {
+      trial.a[i] = old.a[i] + (trial.a[i] - old.a[i]) / scheme_.theta;
+      trial.v[i] = old.v[i] + dt * (old.a[i] + trial.a[i]) / 2;
+      trial.u[i] = old.u[i] + dt * old.v[i] + dt * dt * (2 * old.a[i] + trial.a[i]) / 6;
+    });
+    impose_supports(interval, 1);
+    balance_->load(Instant{interval.end});
+    return balance_->evaluate(TangentWish::none);
+  }
+
+  /// What would stay constant if the integration were exact.
+  double total_energy() const {
+    const Energies& e = solution_.energies;
+    return e.kinetic + e.internal + e.hourglass + e.damping - e.external;
+  }
+
+  void check_energy(double time) {
+    const Energies& e = solution_.energies;
+    const bool conditional = !partition_.empty() || 2 * scheme_.beta < scheme_.gamma || scheme_.gamma < 0.5;
+    if (!conditional || scheme_.theta >= 1.37) return;
+    // Work can be taken out of a stressed body, so a fall of internal energy is a source too.
+    energy_scale_ = std::max({energy_scale_, std::abs(e.external), partition_.empty() ? 0 : -e.internal});
+    const double excess = total_energy() - first_total_;
+    if (!(excess > kBlowUp * energy_scale_) || energy_scale_ == 0) return;
+    const Vector& v = solution_.motion.v;
+    const auto fastest = std::ranges::max_element(v, {}, [](double speed) { return std::abs(speed); });
+    throw AnalysisFailure(
+        fmt::format("the energy balance has blown up at stage time {:g}: {:.3g} has come from nowhere, "
+                    "against {:.3g} supplied. The step "
+                    "{:.4g} is unstable near {}. Use a shorter dt, or give duration alone to have an "
+                    "explicit step chosen.",
+                    time, excess, energy_scale_, last_dt_, describe_unknown(model_, fastest - v.begin())));
+  }
+
+  void repartition(double time) {
+    hand_over();
+    build();
+    partitioner_.settle(balance_->body(), supports_.free());
+    balance_->trial = solution_.motion;
+    evaluate(Instant{time});
+    balance_->commit(false);
+  }
+
+  OneStepScheme scheme_;
+  const MultistepScheme* multistep_ = nullptr;
+  Partitioner partitioner_;
+  std::vector<Vector> earlier_;  ///< u and v of the two steps before the last, newest first
+  double last_dt_ = 0;
+  double first_total_ = 0, energy_scale_ = 0;
+
+  Vector lightness_;  ///< 1 / mass where the explicit elements alone decide, and 0 elsewhere
+  std::int64_t lightness_revision_ = 0;
+  Vector work_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_dynamic_stepper(const StageContext& context, Solution& solution) {
+  if (context.stage().integrator.name == Integrator::tdg) return make_galerkin_stepper(context, solution);
+  return std::make_unique<DynamicStepper>(context, solution);
+}
+
+}  // namespace fem::continuum

@@ -1,0 +1,42 @@
+#include "continuum/integrators/solution.hpp"
+
+#include <algorithm>
+
+#include "continuum/elements/catalogue.hpp"
+
+namespace fem::continuum {
+
+Solution::Solution(const Model& model) {
+  if (std::ranges::none_of(model.stages, &Stage::is_mechanical)) return;
+  const std::size_t size = static_cast<std::size_t>(model.node_count()) * model.dimension();
+  motion.u = model.initial.displacement;
+  motion.u.resize(size);
+  reaction.resize(size);
+  if (has_thermal_strain(model)) rise.resize(model.node_count());
+  if (std::ranges::count(model.stages, StageType::dynamic, &Stage::type) == 0) return;
+  motion.v = model.initial.velocity;
+  motion.v.resize(size);
+  motion.a.resize(size);
+}
+
+void Solution::exchange(Archive& archive) {
+  archive("displacement", motion.u);
+  archive("velocity", motion.v);
+  archive("acceleration", motion.a);
+  archive("reaction", reaction);
+  archive("rise", rise);
+  archive("temperature", temperature);
+  for (int axis = 0; axis < 3; ++axis)
+    archive("ground_acceleration_" + std::to_string(axis), ground_acceleration[axis]);
+  archive("relative", relative);
+  archive("kinetic_energy", energies.kinetic);
+  archive("internal_energy", energies.internal);
+  archive("external_work", energies.external);
+  archive("damping_work", energies.damping);
+  archive("hourglass_energy", energies.hourglass);
+  archive("peak_forces", peak_forces);
+  archive("support_origins", support_origins);
+  archive("material_history", material_history);
+}
+
+}  // namespace fem::continuum

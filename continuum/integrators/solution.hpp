@@ -1,0 +1,42 @@
+#pragma once
+
+#include "common/model.hpp"
+#include "continuum/core/archive.hpp"
+#include "continuum/core/vector.hpp"
+
+namespace fem::continuum {
+
+/// Works are trapezoidal sums over the steps. Heating a stressed body counts as external work.
+struct Energies {
+  double kinetic = 0;
+  double internal = 0;  ///< stored and dissipated, without the hourglass springs'
+  double external = 0;
+  double damping = 0;
+  double hourglass = 0;
+};
+
+struct Motion {
+  Vector u, v, a;  ///< v and a are empty in a job without dynamics
+};
+
+/// The converged state, which stages hand on and output reads.
+struct Solution {
+  explicit Solution(const Model& model);
+
+  Motion motion;
+  Vector reaction;
+  Vector rise;         ///< above the stress-free temperature; empty without thermal strain
+  Vector temperature;  ///< the result of the last heat stage; empty before one
+  Point ground_acceleration{};
+  bool relative = false;
+  Energies energies;
+  double peak_forces = 0;
+
+  std::vector<Vector> support_origins;
+  /// For each of the model's blocks. It is filled only while no stage holds it, and for a checkpoint.
+  std::vector<Vector> material_history;
+
+  void exchange(Archive& archive);
+};
+
+}  // namespace fem::continuum

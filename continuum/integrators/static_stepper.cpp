@@ -1,0 +1,115 @@
+#include <algorithm>
+
+#include "continuum/integrators/mechanical_stepper.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+class StaticStepper final : public MechanicalStepper {
+ public:
+  StaticStepper(const StageContext& context, Solution& solution) : MechanicalStepper(context, solution) {}
+
+  void begin() override {
+    build();
+    fill(solution_.motion.v, 0);
+    fill(solution_.motion.a, 0);
+    take_over();
+    // What the last stage left out of balance (inertia, the reactions of supports that have ended,
+    // initial stress) is let go gradually, like a load that ends.
+    release_.resize(supports_.free().size());
+    for (std::size_t i = 0; i < release_.size(); ++i)
+      release_[i] = supports_.free()[i] != 0 ? -Balance::unbalanced(balance_->before, i) : 0;
+    if (std::ranges::all_of(release_, [](double force) { return force == 0; })) release_ = {};
+    release_.shrink_to_fit();
+    add_release(1, balance_->before.external);
+  }
+
+  StepReport advance(const Interval& interval) override {
+    Balance& balance = *balance_;
+    balance.set_factors({.stiffness = 1});
+    copy(solution_.motion.u, balance.trial.u);
+    balance.load(Instant{interval.end});
+    const double remaining = 1 - interval.end / context_.stage().duration;
+    balance.known.assign(release_.size(), 0.0);
+    add_release(remaining, balance.known);
+
+    Vector change = levels(interval.end);
+    add_scaled(-1, levels(interval.start), change);
+    StepReport first;
+    if (!balance.is_linear()) {
+      const double ratio = interval.retry ? 0 : proportion(change);
+      if (ratio > 0) {
+        extrapolate(ratio);
+      } else {
+        first = spread_supports(interval.end);
+        if (!first.converged()) return first;
+      }
+    }
+    supports_.impose(interval.end, balance.trial.u);
+    const double distance = std::sqrt(sum_over(balance.size(), [&](std::size_t i) {
+      return (balance.trial.u[i] - solution_.motion.u[i]) * (balance.trial.u[i] - solution_.motion.u[i]);
+    }));
+    newton_->look(balance);
+    StepReport report =
+        newton_->correct(balance, {.peak_forces = solution_.peak_forces, .distance = distance, .guess = {}});
+    report.newton_iterations += first.newton_iterations;
+    report.linear_iterations += first.linear_iterations;
+    if (!report.converged()) return report;
+    add_release(remaining, balance.now.external);
+    last_change_ = change;
+    commit();
+    return report;
+  }
+
+  void exchange(Archive& archive) override {
+    MechanicalStepper::exchange(archive);
+    archive("release", release_);
+    archive("last_change", last_change_);
+  }
+
+ private:
+  void add_release(double factor, View force) const {
+    if (!release_.empty()) add_scaled(factor, release_, force);
+  }
+
+  /// The factors of everything that drives the body.
+  Vector levels(double time) const {
+    Vector levels;
+    if (!release_.empty() || !solution_.temperature.empty())
+      levels.push_back(1e-3 * time / context_.stage().duration);
+    balance_->loads().append_levels(time, levels);
+    supports_.append_levels(time, levels);
+    return levels;
+  }
+
+  /// This step's change of load over the last one's, if the two are nearly in proportion; else 0.
+  double proportion(const Vector& change) const {
+    if (increment_.empty()) return 0;
+    const double along = dot(change, last_change_);
+    const double ratio = along / dot(last_change_, last_change_);
+    return along > 0.98 * norm(change) * norm(last_change_) && ratio < 4 ? ratio : 0;
+  }
+
+  void extrapolate(double ratio) { add_scaled(ratio, increment_, balance_->trial.u); }
+
+  /// Moving only the held nodes would strain the elements next to them far beyond the truth.
+  StepReport spread_supports(double time) {
+    Vector motion = solution_.motion.u;
+    supports_.impose(time, motion);
+    add_scaled(-1, solution_.motion.u, motion);
+    if (norm(motion) == 0) return {};
+    return newton_->spread(*balance_, [&](View forces) { balance_->matrix().apply(motion, forces); });
+  }
+
+  Vector release_;
+  Vector last_change_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_static_stepper(const StageContext& context, Solution& solution) {
+  return std::make_unique<StaticStepper>(context, solution);
+}
+
+}  // namespace fem::continuum

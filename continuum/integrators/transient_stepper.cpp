@@ -1,0 +1,81 @@
+#include "continuum/integrators/transient_stepper.hpp"
+
+#include "continuum/core/failure.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+constexpr double kMassTolerance = 1e-12;
+
+}  // namespace
+
+void TransientStepper::start_motion(double dt) {
+  Motion& trial = balance_->trial;
+  copy(solution_.motion.u, trial.u);
+  copy(solution_.motion.v, trial.v);
+  fill(trial.a, 0);
+  supports_.impose(0, trial.u);
+  supports_.impose_rates(0, dt, trial.v, trial.a);
+  evaluate(Instant{});
+  find_acceleration();
+  // A support that jumps does the work that the elements take up, not that of its inertia.
+  const Energies before = solution_.energies;
+  balance_->commit();
+  solution_.energies.damping = before.damping;
+  solution_.energies.external = before.external + (solution_.energies.internal - before.internal) +
+                                (solution_.energies.hourglass - before.hourglass);
+  solution_.peak_forces = std::max(solution_.peak_forces, norm(balance_->before.external));
+}
+
+TransientStepper::MassSolver& TransientStepper::mass_solver() {
+  if (mass_solver_ && mass_solver_->revision == revision()) return *mass_solver_;
+  const Body& body = balance_->body();
+  mass_solver_ = std::make_unique<MassSolver>();
+  MassSolver& mass = *mass_solver_;
+  mass.revision = revision();
+  mass.free.assign(supports_.free().begin(), supports_.free().end());
+  Vector row_sums(mass.free.size());
+  body.inertia(Vector(row_sums.size(), 1.0), row_sums);
+  std::vector<std::uint8_t> massive(row_sums.size());
+  for (std::size_t i = 0; i < row_sums.size(); ++i) massive[i] = row_sums[i] != 0 ? 1 : 0;
+  for (const BodyBlock& block : body.blocks())  // a quadratic element's row sum can be zero
+    for (const Index node : block.mass ? block.topology->nodes() : std::span<const Index>{})
+      std::fill_n(&massive[static_cast<std::size_t>(node) * model_.dimension()], model_.dimension(), 1);
+  for (std::size_t i = 0; i < massive.size(); ++i) mass.free[i] &= massive[i];
+
+  mass.matrix.emplace(model_, ElementOperator::Kind{.components = model_.dimension()},
+                      body.implicit_topologies(), mass.free);
+  mass.matrix->define(body.groups({.mass = 1}, {}), body.nodal_diagonal({.mass = 1}));
+  mass.solver.emplace(SolverSettings{.method = SolverSettings::Method::pcg,
+                                     .preconditioner = SolverSettings::Preconditioner::jacobi},
+                      Workload{}, SolverListener{[](const std::string&) {}, {}});
+  mass.solver->use(*mass.matrix, LinearSolver::Change::structure);
+  return mass;
+}
+
+void TransientStepper::find_acceleration() {
+  Vector& a = balance_->trial.a;
+  const Vector& lumped = balance_->body().lumped_mass();
+  const std::span<const std::uint8_t> free = supports_.free();
+  for (std::size_t i = 0; i < a.size(); ++i)
+    if (free[i] != 0) a[i] = lumped[i] > 0 ? Balance::unbalanced(balance_->now, i) / lumped[i] : 0;
+  if (!balance_->body().has_consistent_mass()) return;
+
+  MassSolver& mass = mass_solver();
+  const Unknowns& unknowns = mass.matrix->unknowns();
+  Vector x(unknowns.size()), rhs(x.size());
+  unknowns.for_each([&](std::size_t i, std::size_t g) { x[i] = free[g] != 0 ? 0 : a[g]; });
+  mass.matrix->apply(x, rhs);
+  unknowns.for_each([&](std::size_t i, std::size_t g) {
+    rhs[i] = mass.free[g] != 0 ? Balance::unbalanced(balance_->now, g) - rhs[i] : 0;
+  });
+  fill(x, 0);
+  const SolveReport report = mass.solver->solve(rhs, x, kMassTolerance);
+  if (!report.converged())
+    throw AnalysisFailure("the accelerations could not be found from the mass matrix: " + report.message);
+  unknowns.for_each([&](std::size_t i, std::size_t g) { a[g] = free[g] != 0 ? x[i] : a[g]; });
+  balance_->evaluate(TangentWish::none);
+}
+
+}  // namespace fem::continuum

@@ -1,0 +1,159 @@
+#pragma once
+
+#include "continuum/materials/von_mises.hpp"
+
+// The laws that advance the stress step by step: plasticity and hypoelasticity.
+
+namespace fem::continuum {
+
+/// Both laws keep the same history, so that a finite stage can follow a small one.
+struct IncrementalLaw {
+  static constexpr int kStress = 0;
+  static constexpr int kPlasticStrain = 6;
+  static constexpr int kGradient = 7;
+  static constexpr int kOptional = 16;
+
+  VonMises surface;
+  bool plastic = true;
+  bool kinematic = false;
+  bool thermal = false;
+
+  int state_size() const { return kOptional + (kinematic ? 6 : 0) + (thermal ? 1 : 0); }
+
+ protected:
+  template <class T>
+  CONTINUUM_INLINE PlasticState<T> load(const T* from) const {
+    return {Symmetric<T>::load(from + kStress),
+            kinematic ? Symmetric<T>::load(from + kOptional) : Symmetric<T>::zero(), from[kPlasticStrain]};
+  }
+
+  template <class T>
+  CONTINUUM_INLINE Symmetric<T> less_thermal(const Symmetric<T>& strain, const PointStep<T>& step) const {
+    return thermal ? shifted(strain, step.committed[state_size() - 1] - step.thermal_strain) : strain;
+  }
+
+  template <class T>
+  CONTINUUM_INLINE void store(const PlasticState<T>& state, const Matrix<T>& h,
+                              const PointStep<T>& step) const {
+    state.stress.store(step.trial + kStress);
+    step.trial[kPlasticStrain] = state.plastic_strain;
+    h.store(step.trial + kGradient);
+    if (kinematic) state.back_stress.store(step.trial + kOptional);
+    if (thermal) step.trial[state_size() - 1] = step.thermal_strain;
+  }
+
+  int surface_size() const { return plastic ? surface.tangent_size() : 0; }
+
+  template <class T>
+  CONTINUUM_INLINE Symmetric<T> moduli_times(const Symmetric<T>& strain, const Properties<T>& p,
+                                             const T* data) const {
+    return plastic ? surface.tangent(strain, p, data) : hooke(p, strain);
+  }
+};
+
+struct SmallStrainLaw : IncrementalLaw {
+  static constexpr bool finite = false;
+
+  int tangent_size() const { return surface_size(); }
+
+  template <class T>
+  Matrix<T> update(const Matrix<T>& h, const PointConstants<T>& point, const PointStep<T>& step) const {
+    PlasticState<T> state = load(step.committed);
+    const Symmetric<T> start = state.stress;
+    const Symmetric<T> strain = symmetric_part(h - Matrix<T>::load(step.committed + kGradient));
+    state.stress = start + hooke(point.properties, less_thermal(strain, step));
+    if (plastic) surface.correct(state, start, point.properties, step.tangent, step.kind);
+    store(state, h, step);
+    return full(state.stress);
+  }
+
+  template <class T>
+  Matrix<T> tangent(const Matrix<T>& dh, const PointConstants<T>& point, const T* data) const {
+    return full(moduli_times(symmetric_part(dh), point.properties, data));
+  }
+};
+
+/// Cauchy stress advanced on the midpoint geometry. The Hughes-Winget rotation is applied in two
+/// halves, around the strain increment, which makes the update second-order accurate.
+///
+/// The tangent is symmetric. It leaves out terms of the order of the step's strain, and the
+/// unsymmetric half of stress x volume change.
+struct RateLaw : IncrementalLaw {
+  static constexpr bool finite = true;
+  StressRate rate = StressRate::jaumann;
+
+  int tangent_size() const { return kOwnTangent + surface_size(); }
+
+  template <class T>
+  Matrix<T> update(const Matrix<T>& h, const PointConstants<T>& point, const PointStep<T>& step) const {
+    const auto before = Matrix<T>::load(step.committed + kGradient);
+    const Matrix<T> increment = (h - before) * inverse(shifted(T(0.5) * (h + before), T(1.0)));
+    const Symmetric<T> strain = symmetric_part(increment);
+    const Matrix<T> half_turn = half_rotation(increment);
+    const auto turned = [&](const Symmetric<T>& a) {
+      return upper_half(half_turn * a * transpose(half_turn));
+    };
+
+    PlasticState<T> state = load(step.committed);
+    const Symmetric<T> midway = turned(state.stress);
+    Symmetric<T> change = hooke(point.properties, less_thermal(strain, step));
+    if (rate == StressRate::truesdell) {
+      // Most of a plastic point's trial change is returned again, so it is no guide to the midpoint.
+      const Symmetric<T> carried = plastic ? midway : midway + T(0.5) * change;
+      change = change + T(2.0) * symmetric_part(strain * carried) - trace(strain) * carried;
+    }
+    state.stress = turned(midway + change);
+    if (kinematic) state.back_stress = turned(turned(state.back_stress));
+    if (plastic) {
+      const Symmetric<T> start = surface.update == StressUpdate::backward ? midway : turned(midway);
+      surface.correct(state, start, point.properties, step.tangent ? step.tangent + kOwnTangent : nullptr,
+                      step.kind == TangentKind::elastic ? step.kind : TangentKind::symmetric);
+    }
+    store(state, h, step);
+
+    const Matrix<T> f = shifted(h, T(1.0));
+    if (step.tangent) {
+      inverse(f).store(step.tangent);
+      state.stress.store(step.tangent + 9);
+      step.tangent[15] = determinant(f);
+    }
+    return state.stress * transpose(adjugate(f));
+  }
+
+  template <class T>
+  Matrix<T> tangent(const Matrix<T>& dh, const PointConstants<T>& point, const T* data) const {
+    const auto pull = Matrix<T>::load(data);
+    const auto stress = Symmetric<T>::load(data + 9);
+    const Matrix<T> l = dh * pull;
+    const Symmetric<T> d = symmetric_part(l);
+    Symmetric<T> change = moduli_times(d, point.properties, data + kOwnTangent);
+    // What the return takes away from a Truesdell rate leaves it the tangent of Jaumann's.
+    T jaumann(1.0);
+    if (rate == StressRate::truesdell)
+      jaumann = plastic ? choose(data[kOwnTangent] < T(1.0), T(1.0), T(0.0)) : T(0.0);
+    change = change + jaumann * shifted((T(0.5) * trace(d)) * stress - T(2.0) * symmetric_part(d * stress),
+                                        T(0.5) * contract(stress, d));
+    return (data[15] * (full(change) + l * stress)) * transpose(pull);
+  }
+
+ private:
+  static constexpr int kOwnTangent = 16;
+
+  /// The square root of (I - W/2)^-1 (I + W/2), where W is the skew part of `increment`.
+  template <class T>
+  CONTINUUM_INLINE static Matrix<T> half_rotation(const Matrix<T>& increment) {
+    const T quarter(0.25);
+    const T x = quarter * (increment(2, 1) - increment(1, 2));
+    const T y = quarter * (increment(0, 2) - increment(2, 0));
+    const T z = quarter * (increment(1, 0) - increment(0, 1));
+    const T secant = sqrt(T(1.0) + x * x + y * y + z * z);
+    const T both = T(1.0) / (secant * (T(1.0) + secant));
+    const T cosine = both * (T(1.0) + secant);
+    // The diagonal is written as 1 - ..., so that it is exact when nothing turns.
+    return {{T(1.0) - both * (y * y + z * z), both * x * y - cosine * z, both * x * z + cosine * y,  //
+             both * x * y + cosine * z, T(1.0) - both * (x * x + z * z), both * y * z - cosine * x,  //
+             both * x * z - cosine * y, both * y * z + cosine * x, T(1.0) - both * (x * x + y * y)}};
+  }
+};
+
+}  // namespace fem::continuum

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "common/types.hpp"
+#include "continuum/core/vector.hpp"
+#include "continuum/solvers/linear_solver.hpp"
+
+namespace fem::continuum {
+
+enum class TangentWish { none, consistent, elastic };
+
+struct Imbalance {
+  double forces = 0;  ///< the size of the forces in play, reactions and inertia included
+  std::string fault;  ///< why this trial is no state at all; empty if it is one
+};
+
+/// The equations of one step, at a trial that Newton's method moves.
+class Equations {
+ public:
+  virtual ~Equations() = default;
+
+  virtual std::size_t size() const = 0;
+  virtual bool is_linear() const = 0;
+  /// Whether the energy is convex. If not, a full Newton step may rightly overshoot for one iteration.
+  virtual bool is_convex() const = 0;
+
+  virtual void move(double distance, ConstView direction) = 0;
+  /// The residual at the trial, zero at held unknowns. With a wish, it keeps that tangent as the newest.
+  virtual Imbalance residual(View r, TangentWish wish) = 0;
+  /// Makes room for a new tangent, and keeps `depth` older ones.
+  virtual void age_tangents(int depth) = 0;
+  /// Gives the solver the sum of the tangents of each age times `blend`.
+  virtual void offer_matrix(LinearSolver& solver, std::span<const double> blend, bool first_of_step) = 0;
+
+  /// The length of a move that rounding would lose.
+  virtual double resolution() const = 0;
+  /// "node 12, along x"
+  virtual std::string describe(std::size_t unknown) const = 0;
+};
+
+/// How a step went.
+struct StepReport {
+  std::int64_t newton_iterations = 0;
+  std::int64_t linear_iterations = 0;
+  double residual = 0;    ///< relative
+  std::string failure;    ///< empty if it converged
+  bool hopeless = false;  ///< a shorter step would not help
+
+  bool converged() const { return failure.empty(); }
+};
+
+}  // namespace fem::continuum

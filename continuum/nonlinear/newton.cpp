@@ -1,0 +1,234 @@
+#include "continuum/nonlinear/newton.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace fem::continuum {
+
+namespace {
+
+constexpr double kLoosestSolve = 1e-2;
+constexpr double kFirstSolve = 1e-3;
+/// With BFGS, a consistent tangent is formed again after this many updates.
+constexpr int kUpdatesPerTangent = 8;
+constexpr int kMostSearches = 6;
+constexpr double kSearchTolerance = 0.5;
+constexpr double kDivergence = 1e10;
+
+/// Kaunda's weights: b (1 - b)^j for the tangent of j iterations ago, and the rest for the oldest.
+Vector blend_weights(double blend, int oldest) {
+  Vector weights;
+  double rest = 1;
+  for (int age = 0; age < oldest; ++age, rest *= 1 - blend) weights.push_back(blend * rest);
+  weights.push_back(rest);
+  return weights;
+}
+
+}  // namespace
+
+struct Newton::Iterate {
+  double first_length = 0;  ///< of the residual
+  double slope = 0;         ///< direction . residual, before the move
+  double first_slope = 0;
+  double distance = 0;  ///< moved in this step, at most
+  double step_length = 0;
+  bool overshot = false;
+};
+
+TangentWish Newton::wish_for(int iteration) const {
+  using Tangent = NewtonSettings::Tangent;
+  if (iteration == 0)
+    return settings_.tangent == Tangent::elastic ? TangentWish::elastic : TangentWish::consistent;
+  const bool due = settings_.update == NewtonSettings::Update::none || iteration % kUpdatesPerTangent == 0;
+  return settings_.tangent == Tangent::consistent && due ? TangentWish::consistent : TangentWish::none;
+}
+
+Imbalance Newton::look(Equations& equations) {
+  residual_.resize(equations.size());
+  direction_.resize(equations.size());
+  imbalance_ = equations.residual(residual_, wish_for(0));
+  return imbalance_;
+}
+
+std::string Newton::where(const Equations& equations) const {
+  if (residual_.empty()) return {};
+  const auto broken = std::ranges::find_if(residual_, [](double r) { return !std::isfinite(r); });
+  if (broken != residual_.end())
+    return fmt::format("The residual is not a finite number at {}.",
+                       equations.describe(broken - residual_.begin()));
+  const auto largest = std::ranges::max_element(residual_, {}, [](double r) { return std::abs(r); });
+  return fmt::format("The largest residual, {:.3g}, is at {}.", *largest,
+                     equations.describe(largest - residual_.begin()));
+}
+
+StepReport Newton::correct(Equations& equations, const Start& start) {
+  StepReport report;
+  if (!imbalance_.fault.empty()) {
+    report.failure = imbalance_.fault;
+  } else if (!std::isfinite(residual_length())) {
+    report.failure = "The forces have overflowed.";
+  } else {
+    report = equations.is_linear() ? solve_linear(equations, start.guess) : iterate(equations, start);
+  }
+  if (!report.converged()) report.failure = fmt::format("{} {}", report.failure, where(equations));
+  report.hopeless = equations.is_linear();
+  return report;
+}
+
+StepReport Newton::solve_linear(Equations& equations, ConstView guess) {
+  equations.offer_matrix(solver_, std::array{1.0}, true);
+  guess.empty() ? fill(direction_, 0) : copy(guess, direction_);
+  const SolveReport solve = solver_.solve(residual_, direction_, linear_tolerance_);
+  StepReport report{.newton_iterations = 1,
+                    .linear_iterations = solve.iterations,
+                    .residual = solve.residual,
+                    .failure = {}};
+  if (!solve.converged()) report.failure = solve.message;
+  if (!solve.converged() && !std::isfinite(norm(direction_))) return report;
+  equations.move(1, direction_);
+  imbalance_ = equations.residual(residual_, TangentWish::none);
+  return report;
+}
+
+StepReport Newton::spread(Equations& equations, const std::function<void(View)>& held_forces) {
+  residual_.resize(equations.size());
+  direction_.resize(equations.size());
+  StepReport report;
+  report.failure = equations.residual(residual_, TangentWish::elastic).fault;
+  if (!report.converged()) return report;
+  equations.offer_matrix(solver_, std::array{1.0}, true);
+  held_forces(direction_);
+  add_scaled(-1, direction_, residual_);
+  fill(direction_, 0);
+  const SolveReport solve = solver_.solve(residual_, direction_, std::max(linear_tolerance_, 1e-6));
+  report.newton_iterations = 1;
+  report.linear_iterations = solve.iterations;
+  if (solve.converged()) {
+    equations.move(1, direction_);
+  } else {
+    report.failure = solve.message;
+  }
+  return report;
+}
+
+bool Newton::find_direction(Iterate& state, double tolerance, StepReport& report) {
+  ConstView rhs = residual_;
+  if (settings_.update == NewtonSettings::Update::bfgs) {
+    rhs_ = residual_;
+    bfgs_.before_solve(rhs_);
+    rhs = rhs_;
+  }
+  fill(direction_, 0);
+  const SolveReport solve = solver_.solve(rhs, direction_, tolerance);
+  report.linear_iterations += solve.iterations;
+  // A solve that fell short but came a good way still gives a useful direction.
+  const bool useful = solve.outcome == SolveReport::Outcome::stagnated && solve.residual < 0.1;
+  if (!solve.converged() && !useful) {
+    report.failure = solve.message;
+    return false;
+  }
+  bfgs_.after_solve(direction_);
+  state.slope = dot(direction_, residual_);
+  return true;
+}
+
+// Looks for the zero of direction . residual, by false position within (0, 1].
+double Newton::search_line(Equations& equations, Iterate& state, TangentWish wish) {
+  double at = 0;
+  const auto slope_at = [&](double distance) {
+    equations.move(distance - at, direction_);
+    at = distance;
+    imbalance_ = equations.residual(residual_, wish);
+    const double slope = dot(direction_, residual_) / state.slope;
+    return imbalance_.fault.empty() && std::isfinite(slope) ? slope : -HUGE_VAL;
+  };
+  double slope = slope_at(1);
+  if (!settings_.line_search) return at;
+  // A slender body that turns is stretched by every full step, and the next iteration mends that.
+  state.overshot =
+      !equations.is_convex() && !state.overshot && slope < -kSearchTolerance && slope > -HUGE_VAL;
+  if (state.overshot || slope >= -kSearchTolerance || (state.slope <= 0 && slope > -HUGE_VAL)) return at;
+
+  std::array<double, 2> low{0, 1}, high{1, slope};
+  for (int search = 0; search < kMostSearches && std::abs(slope) > kSearchTolerance; ++search) {
+    const double share = high[1] > -HUGE_VAL ? std::clamp(low[1] / (low[1] - high[1]), 0.1, 0.9) : 0.3;
+    slope = slope_at(low[0] + share * (high[0] - low[0]));
+    (slope > 0 ? low : high) = {at, slope};
+  }
+  return at;
+}
+
+bool Newton::has_converged(const Equations& equations, const Iterate& state, double length,
+                           double scale) const {
+  // With no forces in play, as in a free expansion, all that is left to judge by is rounding.
+  if (length <= 1e-11 * state.first_length &&
+      length <= 1e-4 * scale + (imbalance_.forces <= 1e3 * length ? length : 0))
+    return true;
+  if (state.step_length <= equations.resolution() &&
+      length <= std::max(1e-3 * scale, 10 * state.first_length))
+    return true;
+  const double tolerance = settings_.tolerance;
+  if (settings_.criterion == NewtonSettings::Criterion::residual) return length <= tolerance * scale;
+  // Small steps alone prove nothing: a poor tangent also takes them.
+  if (length > std::max(1e-2, tolerance) * scale) return false;
+  if (settings_.criterion == NewtonSettings::Criterion::increment)
+    return state.step_length <= tolerance * state.distance;
+  return std::abs(state.slope) <= tolerance * std::abs(state.first_slope);
+}
+
+StepReport Newton::iterate(Equations& equations, const Start& start) {
+  StepReport report;
+  Iterate state{.first_length = residual_length(), .distance = start.distance};
+  const auto scale = [&] { return std::max(imbalance_.forces, 1e-3 * start.peak_forces); };
+  const bool with_bfgs = settings_.update == NewtonSettings::Update::bfgs;
+  const int depth = settings_.blend < 1 ? settings_.blend_depth : 0;
+  double length = state.first_length;
+  double forcing = kFirstSolve;
+  int tangents = 0;
+  for (int iteration = 0; iteration < settings_.max_iterations; ++iteration) {
+    if (wish_for(iteration) != TangentWish::none) {
+      equations.offer_matrix(solver_, blend_weights(settings_.blend, std::min(tangents++, depth)),
+                             iteration == 0);
+      bfgs_.clear();
+    }
+    // No solve need go far below what ends the iteration.
+    const double enough = length > 0 ? 0.02 * settings_.tolerance * scale() / length : 1;
+    ++report.newton_iterations;
+    if (!find_direction(
+            state, std::max(linear_tolerance_, std::min(kLoosestSolve, std::max(forcing, enough))), report))
+      return report;
+    if (iteration == 0) state.first_slope = state.slope;
+    state.step_length = norm(direction_);
+    if (state.step_length == 0) return report;
+
+    const TangentWish wish = wish_for(iteration + 1);
+    if (wish != TangentWish::none) equations.age_tangents(depth);
+    if (with_bfgs) previous_ = residual_;
+    const double distance = search_line(equations, state, wish);
+    if (!imbalance_.fault.empty()) {
+      report.failure = imbalance_.fault;
+      return report;
+    }
+    state.distance = std::max(state.distance, distance * state.step_length);
+    if (with_bfgs) {
+      for (double& entry : direction_) entry *= distance;
+      bfgs_.add(direction_, previous_, residual_);
+    }
+
+    const double before = std::exchange(length, residual_length());
+    report.residual = scale() > 0 ? length / scale() : 0;
+    if (has_converged(equations, state, length, scale())) return report;
+    if (!(length <= kDivergence * std::max(state.first_length, start.peak_forces))) {
+      report.failure = "Newton's method diverged.";
+      return report;
+    }
+    forcing = 0.1 * (length / before) * (length / before);  // Eisenstat and Walker's second choice
+  }
+  report.failure = fmt::format("Newton's method left a relative residual of {:.2g} after {} iterations.",
+                               report.residual, settings_.max_iterations);
+  return report;
+}
+
+}  // namespace fem::continuum

@@ -1,0 +1,225 @@
+#include "continuum/operators/body.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "continuum/core/timers.hpp"
+#include "continuum/elements/catalogue.hpp"
+
+namespace fem::continuum {
+
+Body::Body(const Model& model, const Stage& stage, const Partition& partition,
+           const std::vector<Vector>& history)
+    : model_(model) {
+  const PhaseTimer timer(Phase::set_up);
+  blocks_.reserve(2 * model.blocks.size());
+  Index start = 0;
+  for (Index index = 0; index < std::ssize(model.blocks); ++index) {
+    std::array<std::vector<Index>, 2> members;
+    for (Index element = 0; element < model.blocks[index].size(); ++element)
+      members[partition.empty() ? 0 : partition[start + element]].push_back(element);
+    start += model.blocks[index].size();
+    for (const Treatment treatment : {Treatment::implicitly, Treatment::explicitly}) {
+      if (members[static_cast<int>(treatment)].empty()) continue;
+      add_block(index, treatment, members[static_cast<int>(treatment)], stage);
+      if (!history.empty() && blocks_.back().internal)
+        blocks_.back().internal->import_history(history.at(index));
+    }
+  }
+  if (stage.type != StageType::statics) lump_masses(stage);
+}
+
+void Body::add_block(Index index, Treatment treatment, std::span<const Index> members, const Stage& stage) {
+  BodyBlock& block = blocks_.emplace_back();
+  block.topology = std::make_shared<Topology>(model_, index, members);
+  block.treatment = treatment;
+  const Section& section = section_of(model_, *block.topology);
+  const bool dynamic = stage.type == StageType::dynamic;
+  if (dynamic) block.damping = section.rayleigh.value_or(stage.rayleigh);
+  if (model_.blocks[index].type == ElementType::dashpot)
+    block.damping = {.mass = 0, .stiffness = dynamic ? 1.0 : 0.0};
+
+  const bool damped = block.damping.stiffness != 0;
+  // Without finite deformation, modes are those of the unstressed elastic body.
+  const bool unstressed = stage.type == StageType::modal && stage.deformation == Deformation::small;
+  MechanicalKernels kernels = make_kernels(model_, *block.topology, stage.deformation, damped || unstressed);
+  if (kernels.internal)
+    block.internal.emplace(block.topology, std::move(unstressed ? kernels.elastic : kernels.internal));
+  if (damped) block.damper.emplace(block.topology, std::move(kernels.elastic));
+
+  if (stage.type == StageType::statics || section.material < 0 || !block.internal ||
+      model_.blocks[index].type == ElementType::spring)
+    return;
+  const ShapeInfo& shape = info(block.topology->shape());
+  const bool lumped = treatment == Treatment::explicitly || stage.mass == MassKind::lumped ||
+                      (stage.mass == MassKind::automatic && shape.nodes == shape.corners);
+  block.mass.emplace(model_, *block.topology, model_.materials[section.material].density, lumped);
+}
+
+void Body::lump_masses(const Stage& stage) {
+  const std::size_t components = model_.dimension();
+  const std::size_t size = components * model_.node_count();
+  const auto add = [&](Vector& target, double factor, const Vector& nodal) {
+    if (factor == 0) return;
+    target.resize(size);
+    for (std::size_t node = 0; node < nodal.size(); ++node)
+      for (std::size_t c = 0; c < components; ++c) target[node * components + c] += factor * nodal[node];
+  };
+  lumped_mass_.resize(size);
+  const bool mixed = has(Treatment::implicitly);
+  if (!model_.point_masses.empty()) {
+    const double drag = stage.type == StageType::dynamic ? stage.rayleigh.mass : 0;
+    add(lumped_mass_, 1, model_.point_masses);
+    add(outer_mass_, mixed ? 1 : 0, model_.point_masses);
+    // A point mass is damped implicitly only where there is an equation to solve.
+    Vector implicit(model_.node_count());
+    for (const Topology* topology : implicit_topologies())
+      for (const Index node : topology->nodes()) implicit[node] = model_.point_masses[node];
+    add(point_drag_, mixed ? drag : 0, implicit);
+    drag_[0] = point_drag_;
+    if (implicit != model_.point_masses) {
+      add(drag_[1], drag, model_.point_masses);
+      add(drag_[1], -drag, implicit);
+    }
+  }
+  Vector nodal(model_.node_count());
+  for (const BodyBlock& block : blocks_) {
+    if (!block.mass || !block.mass->is_lumped()) continue;
+    const Topology& topology = *block.topology;
+    fill(nodal, 0);
+    topology.for_each_batch([&](Index batch) {
+      scatter_add(block.mass->diagonal(batch), 1, topology.nodes_of_batch(batch),
+                  topology.nodes_per_element(), topology.lanes(batch), nodal.data());
+    });
+    add(lumped_mass_, 1, nodal);
+    add(outer_mass_, mixed && block.treatment == Treatment::explicitly ? 1 : 0, nodal);
+    add(drag_[static_cast<int>(block.treatment)], block.damping.mass, nodal);
+  }
+}
+
+bool Body::has(Treatment treatment) const {
+  return std::ranges::any_of(blocks_, [&](const BodyBlock& block) { return block.treatment == treatment; });
+}
+
+bool Body::is_damped(Treatment treatment) const {
+  return !drag_[static_cast<int>(treatment)].empty() ||
+         std::ranges::any_of(blocks_, [&](const BodyBlock& block) {
+           return block.treatment == treatment && (block.damper || (block.mass && block.damping.mass != 0));
+         });
+}
+
+bool Body::is_linear() const {
+  const auto linear = [](const std::optional<ElementPart>& part) {
+    return !part || part->kernel().traits().linear;
+  };
+  return std::ranges::all_of(blocks_, [&](const BodyBlock& block) {
+    return block.treatment == Treatment::explicitly || (linear(block.internal) && linear(block.damper));
+  });
+}
+
+bool Body::has_consistent_mass() const {
+  return std::ranges::any_of(blocks_,
+                             [](const BodyBlock& block) { return block.mass && !block.mass->is_lumped(); });
+}
+
+PassResult Body::add_internal(Treatment treatment, const NodalFields& fields, const PassOptions& options,
+                              View force) {
+  PassResult result;
+  for (BodyBlock& block : blocks_)
+    if (block.treatment == treatment && block.internal)
+      result += block.internal->evaluate(fields, options, force);
+  return result;
+}
+
+void Body::add_mass_product(const BodyBlock& block, double factor, ConstView p, View y) const {
+  if (!block.mass || block.mass->is_lumped() || factor == 0) return;
+  const PhaseTimer timer(Phase::element_forces);
+  const Topology& topology = *block.topology;
+  const int components = model_.dimension();
+  const int count = topology.nodes_per_element();
+  topology.for_each_batch([&](Index batch) {
+    Nodal values, product;
+    gather(p.data(), components, topology.nodes_of_batch(batch), count, values.data());
+    std::fill_n(product.data(), count * components, Real(0.0));
+    block.mass->add_product(batch, components, factor, values.data(), product.data());
+    scatter_add(product.data(), components, topology.nodes_of_batch(batch), count, topology.lanes(batch),
+                y.data());
+  });
+}
+
+void Body::add_damping(Treatment treatment, ConstView u, ConstView v, View force) {
+  const ConstView drag = drag_[static_cast<int>(treatment)];
+  for_each_index(drag.size(), [=](std::size_t i) { force[i] += drag[i] * v[i]; });
+  for (BodyBlock& block : blocks_) {
+    if (block.treatment != treatment) continue;
+    add_mass_product(block, block.damping.mass, v, force);
+    if (!block.damper) continue;
+    if (!block.damper->kernel().traits().linear)
+      block.damper->evaluate(fields(u, {}), {.tangent = TangentKind::elastic, .second_force = {}}, {});
+    block.damper->add_product(model_.coordinates, model_.dimension(), block.damping.stiffness, v, force);
+  }
+}
+
+void Body::add_consistent_inertia(ConstView a, View force) const {
+  for (const BodyBlock& block : blocks_) add_mass_product(block, 1, a, force);
+}
+
+void Body::inertia(ConstView a, View force) const {
+  const ConstView mass = lumped_mass_;
+  for_each_index(mass.size(), [=](std::size_t i) { force[i] = mass[i] * a[i]; });
+  add_consistent_inertia(a, force);
+}
+
+void Body::commit() {
+  for (BodyBlock& block : blocks_)
+    if (block.internal) block.internal->commit();
+}
+
+void Body::age_tangents(int depth) {
+  for (BodyBlock& block : blocks_)
+    if (block.internal) block.internal->age_tangents(depth);
+}
+
+std::vector<Vector> Body::history() const {
+  std::vector<Vector> history(model_.blocks.size());
+  for (const BodyBlock& block : blocks_)
+    if (block.internal) block.internal->export_history(history[block.topology->model_block()]);
+  return history;
+}
+
+std::vector<const Topology*> Body::implicit_topologies() const {
+  std::vector<const Topology*> topologies;
+  for (const BodyBlock& block : blocks_)
+    if (block.treatment == Treatment::implicitly) topologies.push_back(block.topology.get());
+  return topologies;
+}
+
+std::vector<OperatorGroup> Body::groups(Factors factors, std::span<const double> blend) const {
+  std::vector<OperatorGroup> groups;
+  for (const BodyBlock& block : blocks_) {
+    if (block.treatment != Treatment::implicitly) continue;
+    OperatorGroup& group = groups.emplace_back();
+    double damping = block.damper ? factors.damping * block.damping.stiffness : 0;
+    if (block.internal && block.internal->kernel().traits().linear) {
+      // A linear block's damper is its stiffness, so one product serves both.
+      const double factor = factors.stiffness + std::exchange(damping, 0);
+      if (factor != 0) group.terms.push_back({&*block.internal, factor});
+    } else if (block.internal && factors.stiffness != 0) {
+      for (int age = 0; age < std::ssize(blend); ++age)
+        group.terms.push_back({&*block.internal, factors.stiffness * blend[age], age});
+    }
+    if (damping != 0) group.terms.push_back({&*block.damper, damping});
+    group.mass_factor = factors.mass + factors.damping * block.damping.mass;
+    if (block.mass && group.mass_factor != 0) group.mass = &*block.mass;
+  }
+  return groups;
+}
+
+Vector Body::nodal_diagonal(Factors factors) const {
+  Vector diagonal(outer_mass_.size());
+  add_scaled(factors.mass, outer_mass_, diagonal);
+  if (!point_drag_.empty()) add_scaled(factors.damping, point_drag_, diagonal);
+  return diagonal;
+}
+
+}  // namespace fem::continuum

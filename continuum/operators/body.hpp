@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstdint>
+
+#include "continuum/operators/element_operator.hpp"
+
+namespace fem::continuum {
+
+enum class Treatment { implicitly, explicitly };
+
+/// A flag for each element of the model; empty if none is explicit.
+using Partition = std::vector<std::uint8_t>;
+
+/// The elements of one of the model's blocks that are treated alike.
+struct BodyBlock {
+  std::shared_ptr<const Topology> topology;
+  Treatment treatment = Treatment::implicitly;
+  std::optional<ElementPart> internal;  ///< none for dashpots
+  std::optional<ElementPart> damper;    ///< its tangent times `damping.stiffness` is part of C
+  std::optional<ElementMass> mass;
+  Rayleigh damping;
+};
+
+/// A stage's solids, bars, springs and masses: internal, damping and inertial forces, and matrices.
+class Body {
+ public:
+  /// `history` has an entry for each of the model's blocks, or none before the first stage.
+  Body(const Model& model, const Stage& stage, const Partition& partition,
+       const std::vector<Vector>& history);
+
+  const std::vector<BodyBlock>& blocks() const { return blocks_; }
+  bool has(Treatment treatment) const;
+  bool is_damped(Treatment treatment) const;
+  /// Whether the implicit elements' forces are linear in the motion.
+  bool is_linear() const;
+  bool has_consistent_mass() const;
+  NodalFields fields(ConstView u, ConstView temperature) const {
+    return {model_.coordinates, model_.dimension(), u, temperature};
+  }
+
+  PassResult add_internal(Treatment treatment, const NodalFields& fields, const PassOptions& options,
+                          View force);
+  void add_damping(Treatment treatment, ConstView u, ConstView v, View force);
+  /// force += the consistent part of M times a. The rest is `lumped_mass`.
+  void add_consistent_inertia(ConstView a, View force) const;
+  /// force = M a
+  void inertia(ConstView a, View force) const;
+  void commit();
+  void age_tangents(int depth);
+  std::vector<Vector> history() const;
+
+  /// For each unknown: point masses and lumped elements.
+  const Vector& lumped_mass() const { return lumped_mass_; }
+
+  std::vector<const Topology*> implicit_topologies() const;
+  struct Factors {
+    double stiffness = 0, damping = 0, mass = 0;
+    bool operator==(const Factors&) const = default;
+  };
+  /// The implicit elements' share of stiffness K + damping C + mass M, where K is the sum of the
+  /// tangents of each age times `blend`.
+  std::vector<OperatorGroup> groups(Factors factors, std::span<const double> blend) const;
+  /// The rest of that matrix: the masses of points and of explicit elements. Empty if there are none.
+  Vector nodal_diagonal(Factors factors) const;
+
+ private:
+  void add_block(Index index, Treatment treatment, std::span<const Index> members, const Stage& stage);
+  void lump_masses(const Stage& stage);
+  void add_mass_product(const BodyBlock& block, double factor, ConstView p, View y) const;
+
+  const Model& model_;
+  std::vector<BodyBlock> blocks_;
+  Vector lumped_mass_, outer_mass_;
+  Vector point_drag_;           ///< the point masses' share of the implicit drag
+  std::array<Vector, 2> drag_;  ///< lumped mass times its damping factor, by treatment; may be empty
+};
+
+}  // namespace fem::continuum

@@ -1,0 +1,208 @@
+#include "continuum/operators/element_operator.hpp"
+
+#include <algorithm>
+
+namespace fem::continuum {
+
+namespace {
+
+const Real* tangent_of(const OperatorTerm& term, Index batch) {
+  return term.part->tangent(term.age).data() +
+         static_cast<std::size_t>(batch) * term.part->kernel().traits().tangent_size;
+}
+
+}  // namespace
+
+ElementOperator::ElementOperator(const Model& model, Kind kind, std::vector<const Topology*> topologies,
+                                 std::span<const std::uint8_t> free)
+    : topologies_(std::move(topologies)),
+      unknowns_(model, kind.components, topologies_, free),
+      coordinates_(model.coordinates) {
+  layout_.node_ids = model.node_ids;
+  if (!unknowns_.is_whole()) {
+    std::vector<Index> own_index(model.node_count());
+    for (const Index node : unknowns_.nodes()) {
+      own_index[node] = static_cast<Index>(own_ids_.size());
+      own_ids_.push_back(model.node_ids[node]);
+      for (const double x : model.position(node)) own_coordinates_.push_back(x);
+    }
+    for (const Topology* topology : topologies_) {
+      std::vector<Index>& nodes = own_nodes_.emplace_back();
+      for (const Index node : topology->nodes()) nodes.push_back(own_index[node]);
+    }
+    coordinates_ = own_coordinates_;
+    layout_.node_ids = own_ids_;
+  }
+  layout_.components = kind.components;
+  layout_.dimension = model.dimension();
+  layout_.displacements = kind.displacements;
+  layout_.symmetric = kind.symmetric;
+  layout_.coordinates = coordinates_;
+  layout_.free = unknowns_.free();
+  for (std::size_t g = 0; g < topologies_.size(); ++g) {
+    const Topology& topology = *topologies_[g];
+    const std::size_t length = static_cast<std::size_t>(topology.size()) * topology.nodes_per_element();
+    layout_.groups.push_back(
+        {topology.shape(), topology.size(), {nodes_of(g, 0), length}, topology.ids(), &topology.patches()});
+  }
+  for (std::size_t i = 0; i < unknowns_.size(); ++i)
+    if (layout_.free[i] == 0) held_.push_back(i);
+}
+
+const Index* ElementOperator::nodes_of(std::size_t group, Index first) const {
+  const Index* nodes = own_nodes_.empty() ? topologies_[group]->nodes().data() : own_nodes_[group].data();
+  return nodes + static_cast<std::size_t>(first) * topologies_[group]->nodes_per_element();
+}
+
+void ElementOperator::define(std::vector<OperatorGroup> groups, ConstView nodal) {
+  // Lumping the masses again is needed only when their factors change.
+  const bool same_masses =
+      std::ranges::equal(groups, groups_, [](const OperatorGroup& a, const OperatorGroup& b) {
+        return a.mass == b.mass && a.mass_factor == b.mass_factor;
+      });
+  groups_ = std::move(groups);
+  Vector extra(nodal.empty() ? 0 : unknowns_.size());
+  if (!nodal.empty()) unknowns_.for_each([&](std::size_t i, std::size_t g) { extra[i] = nodal[g]; });
+  if (same_masses && extra == extra_) return;
+
+  extra_ = std::move(extra);
+  diagonal_ = mass_diagonal_ = extra_;
+  const int components = layout_.components;
+  for (std::size_t g = 0; g < groups_.size(); ++g) {
+    const OperatorGroup& group = groups_[g];
+    if (!group.mass) continue;
+    mass_diagonal_.resize(unknowns_.size());
+    if (group.mass->is_lumped()) diagonal_.resize(unknowns_.size());
+    const Topology& topology = *topologies_[g];
+    const int count = topology.nodes_per_element();
+    topology.for_each_batch([&](Index batch) {
+      Nodal masses;
+      for (int k = 0; k < count * components; ++k)
+        masses[k] = Real(group.mass_factor) * group.mass->diagonal(batch)[k / components];
+      const Index* nodes = nodes_of(g, batch * kLanes);
+      scatter_add(masses.data(), components, nodes, count, topology.lanes(batch), mass_diagonal_.data());
+      if (group.mass->is_lumped())
+        scatter_add(masses.data(), components, nodes, count, topology.lanes(batch), diagonal_.data());
+    });
+  }
+  layout_.extra_diagonal = extra_;
+  layout_.mass_diagonal = mass_diagonal_;
+}
+
+void ElementOperator::deform(ConstView displacement) {
+  const std::size_t components = layout_.components;
+  deformed_.assign(coordinates_.begin(), coordinates_.end());
+  unknowns_.for_each([&](std::size_t i, std::size_t g) {
+    deformed_[3 * (i / components) + i % components] += displacement[g];
+  });
+  layout_.coordinates = deformed_;
+}
+
+template <class Number>
+void ElementOperator::start_product(std::span<const Number> x, std::span<Number> y, double scale) const {
+  if (diagonal_.empty()) return for_each_index(y.size(), [=](std::size_t i) { y[i] = 0; });
+  const double* diagonal = diagonal_.data();
+  for_each_index(y.size(), [=](std::size_t i) { y[i] = static_cast<Number>(scale * diagonal[i] * x[i]); });
+}
+
+template <class Number>
+void ElementOperator::add_group(std::size_t g, const Number* x, Number* y, double scale) const {
+  const OperatorGroup& group = groups_[g];
+  const Topology& topology = *topologies_[g];
+  const bool consistent_mass = group.mass && !group.mass->is_lumped();
+  if (group.terms.empty() && !consistent_mass) return;
+  const int components = layout_.components;
+  const int count = topology.nodes_per_element();
+  const int size = count * components;
+  const bool reads_coordinates = std::ranges::any_of(
+      group.terms, [](const OperatorTerm& term) { return term.part->kernel().traits().reads_coordinates; });
+  topology.for_each_batch([&](Index batch) {
+    const Index* nodes = nodes_of(g, batch * kLanes);
+    Nodal position, p, sum, product;
+    if (reads_coordinates) gather(coordinates_.data(), 3, nodes, count, position.data());
+    gather(x, components, nodes, count, p.data());
+    if (group.terms.empty()) std::fill_n(sum.data(), size, Real(0.0));
+    for (const OperatorTerm& term : group.terms) {
+      const bool first = &term == group.terms.data();
+      const double factor = scale * term.factor;
+      term.part->kernel().apply(batch, position.data(), tangent_of(term, batch), p.data(),
+                                first ? sum.data() : product.data(), 1);
+      for (int k = 0; k < size && !first; ++k) sum[k] += Real(factor) * product[k];
+      for (int k = 0; k < size && first && factor != 1; ++k) sum[k] *= Real(factor);
+    }
+    if (consistent_mass)
+      group.mass->add_product(batch, components, scale * group.mass_factor, p.data(), sum.data());
+    scatter_add(sum.data(), components, nodes, count, topology.lanes(batch), y);
+  });
+}
+
+void ElementOperator::apply(ConstView x, View y) const {
+  start_product(x, y, 1);
+  for (std::size_t g = 0; g < groups_.size(); ++g) add_group(g, x.data(), y.data(), 1);
+  for (const std::size_t i : held_) y[i] = 0;
+}
+
+void ElementOperator::prepare_single() const {
+  if (!single_coordinates_.empty()) return;
+  const std::size_t nodes = coordinates_.size() / 3;
+  Point low{coordinates_[0], coordinates_[1], coordinates_[2]};
+  Point high = low;
+  for (std::size_t i = 0; i < coordinates_.size(); ++i) {
+    low[i % 3] = std::min(low[i % 3], coordinates_[i]);
+    high[i % 3] = std::max(high[i % 3], coordinates_[i]);
+  }
+  single_unit_ =
+      std::cbrt((high[0] - low[0]) * (high[1] - low[1]) * (high[2] - low[2]) / static_cast<double>(nodes));
+  single_coordinates_.resize(coordinates_.size());
+  for (std::size_t i = 0; i < coordinates_.size(); ++i)
+    single_coordinates_[i] =
+        static_cast<float>((coordinates_[i] - 0.5 * (low[i % 3] + high[i % 3])) / single_unit_);
+}
+
+bool ElementOperator::add_group_single(std::size_t g, const float* x, float* y, double scale) const {
+  const OperatorGroup& group = groups_[g];
+  const auto has_single = [](const OperatorTerm& term) { return term.part->kernel().traits().single; };
+  if (group.terms.empty() || !std::ranges::all_of(group.terms, has_single) ||
+      (group.mass && !group.mass->is_lumped()))
+    return false;
+  prepare_single();
+  // Kernels that have a single-precision form are all the block's one elastic stiffness.
+  double factor = 0;
+  for (const OperatorTerm& term : group.terms) factor += scale * single_unit_ * term.factor;
+  const Kernel& kernel = group.terms.front().part->kernel();
+  const int count = topologies_[g]->nodes_per_element();
+  topologies_[g]->patches().for_each([&](Index begin, Index end) {
+    for (Index first = begin; first < end; first += kSingleLanes) {
+      const Index* nodes = nodes_of(g, first);
+      std::array<Single, kMaxUnknowns> position, p, product;
+      gather(single_coordinates_.data(), 3, nodes, count, position.data());
+      gather(x, 3, nodes, count, p.data());
+      kernel.apply_single(position.data(), p.data(), product.data(), factor);
+      scatter_add(product.data(), 3, nodes, count, std::min(kSingleLanes, end - first), y);
+    }
+  });
+  return true;
+}
+
+void ElementOperator::apply_single(std::span<const float> x, std::span<float> y, double scale) const {
+  start_product(x, y, scale);
+  for (std::size_t g = 0; g < groups_.size(); ++g)
+    if (!add_group_single(g, x.data(), y.data(), scale)) add_group(g, x.data(), y.data(), scale);
+  for (const std::size_t i : held_) y[i] = 0;
+}
+
+void ElementOperator::element_matrices(std::size_t g, Index first, std::span<Real> matrices) const {
+  const OperatorGroup& group = groups_[g];
+  const Index batch = first / kLanes;
+  const int count = topologies_[g]->nodes_per_element();
+  const int size = count * layout_.components;
+  std::fill_n(matrices.data(), size * size, Real(0.0));
+  Nodal position;
+  gather(coordinates_.data(), 3, nodes_of(g, first), count, position.data());
+  for (const OperatorTerm& term : group.terms)
+    term.part->kernel().add_matrix(batch, position.data(), tangent_of(term, batch), term.factor,
+                                   matrices.data());
+  if (group.mass) group.mass->add_matrix(batch, layout_.components, group.mass_factor, matrices.data());
+}
+
+}  // namespace fem::continuum

@@ -1,0 +1,142 @@
+#include "continuum/operators/element_part.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "continuum/core/timers.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+template <class Values>
+auto* of_batch(Values& values, Index batch, int size) {
+  return values.data() + static_cast<std::size_t>(batch) * size;
+}
+
+}  // namespace
+
+ElementPart::ElementPart(std::shared_ptr<const Topology> topology, std::unique_ptr<Kernel> kernel)
+    : topology_(std::move(topology)),
+      kernel_(std::move(kernel)),
+      committed_(static_cast<std::size_t>(topology_->batches()) * kernel_->traits().state_size),
+      trial_(committed_.size()),
+      hourglass_energies_(topology_->batches()) {
+  for (Index batch = 0; batch < topology_->batches() && !committed_.empty(); ++batch)
+    kernel_->initial_state(batch, of_batch(committed_, batch, kernel_->traits().state_size));
+}
+
+Evaluation ElementPart::gathered(const NodalFields& fields, Index batch, Real* x, Gathered& values,
+                                 bool with_coordinates) const {
+  const Index* nodes = topology_->nodes_of_batch(batch);
+  const int count = topology_->nodes_per_element();
+  if (with_coordinates) gather(fields.coordinates.data(), 3, nodes, count, x);
+  gather(fields.u.data(), fields.components, nodes, count, values.u.data());
+  if (!fields.second.empty())
+    gather(fields.second.data(), fields.second_components, nodes, count, values.second.data());
+  return {.batch = batch,
+          .x = x,
+          .u = values.u.data(),
+          .second = fields.second.empty() ? nullptr : values.second.data(),
+          .committed = of_batch(committed_, batch, kernel_->traits().state_size)};
+}
+
+PassResult ElementPart::evaluate(const NodalFields& fields, const PassOptions& options, View force) {
+  const PhaseTimer timer(Phase::element_forces);
+  const Kernel::Traits& traits = kernel_->traits();
+  const bool keeps_tangent = options.tangent && traits.tangent_size > 0;
+  if (keeps_tangent)
+    tangents_[0].resize(static_cast<std::size_t>(topology_->batches()) * traits.tangent_size);
+  PassResult result;
+  topology_->for_each_batch([&](Index batch) {
+    Nodal x, forces, second_forces;
+    Gathered values;
+    Evaluation pass = gathered(fields, batch, x.data(), values, traits.reads_coordinates);
+    pass.factor = options.factor;
+    pass.trial = of_batch(trial_, batch, traits.state_size);
+    pass.force = forces.data();
+    if (!options.second_force.empty()) pass.second_force = second_forces.data();
+    if (keeps_tangent) {
+      pass.tangent = of_batch(tangents_[0], batch, traits.tangent_size);
+      pass.kind = *options.tangent;
+    }
+    const Mask failed = kernel_->evaluate(pass);
+
+    const Index* nodes = topology_->nodes_of_batch(batch);
+    const int count = topology_->nodes_per_element();
+    const int lanes = topology_->lanes(batch);
+    if (!force.empty()) scatter_add(pass.force, fields.components, nodes, count, lanes, force.data());
+    if (pass.second_force)
+      scatter_add(pass.second_force, fields.second_components, nodes, count, lanes,
+                  options.second_force.data());
+    hourglass_energies_[batch] =
+        std::accumulate(lanes_of(&pass.hourglass_energy), lanes_of(&pass.hourglass_energy) + lanes, 0.0);
+    if (!any_lane(failed)) return;
+    const Real flags = choose(failed, Real(1.0), Real(0.0));
+#pragma omp critical(failed_element)
+    for (int lane = 0; lane < lanes; ++lane)
+      if (lanes_of(&flags)[lane] != 0) result += {.failed_element = topology_->ids()[batch * kLanes + lane]};
+  });
+  result.hourglass_energy =
+      sum_over(hourglass_energies_.size(), [&](std::size_t i) { return hourglass_energies_[i]; });
+  return result;
+}
+
+void ElementPart::add_product(ConstView coordinates, int components, double factor, ConstView p,
+                              View y) const {
+  const PhaseTimer timer(Phase::element_forces);
+  const Kernel::Traits& traits = kernel_->traits();
+  topology_->for_each_batch([&](Index batch) {
+    Nodal x, product;
+    Gathered values;
+    gathered({.coordinates = coordinates, .components = components, .u = p, .second = {}}, batch, x.data(),
+             values, traits.reads_coordinates);
+    kernel_->apply(batch, x.data(), of_batch(tangents_[0], batch, traits.tangent_size), values.u.data(),
+                   product.data(), 1);
+    for (int k = 0; k < traits.unknowns; ++k) product[k] *= Real(factor);
+    scatter_add(product.data(), components, topology_->nodes_of_batch(batch), topology_->nodes_per_element(),
+                topology_->lanes(batch), y.data());
+  });
+}
+
+void ElementPart::inspect(const NodalFields& fields, Index batch, Real* x, PointResults* results,
+                          Real* elastic_tangent) const {
+  std::array<Real, std::size_t{kMaxPoints} * kMaxPointState> trial;
+  Nodal forces;
+  Gathered values;
+  Evaluation pass = gathered(fields, batch, x, values, true);
+  pass.kind = TangentKind::elastic;
+  pass.trial = trial.data();
+  pass.force = forces.data();
+  pass.tangent = elastic_tangent;
+  pass.results = results;
+  kernel_->evaluate(pass);
+}
+
+void ElementPart::age_tangents(int depth) {
+  std::rotate(tangents_.begin(), tangents_.begin() + depth, tangents_.begin() + depth + 1);
+}
+
+void ElementPart::export_history(Vector& block_history) const {
+  const std::size_t size = kernel_->traits().state_size;
+  const Index last = topology_->element(topology_->batches() - 1, kLanes - 1) - topology_->block_start();
+  block_history.resize(std::max(block_history.size(), (last + 1) * size));
+  for (Index batch = 0; batch < topology_->batches(); ++batch)
+    for (int lane = 0; lane < topology_->lanes(batch); ++lane) {
+      const std::size_t start = (topology_->element(batch, lane) - topology_->block_start()) * size;
+      for (std::size_t k = 0; k < size; ++k)
+        block_history[start + k] = lanes_of(&committed_[batch * size + k])[lane];
+    }
+}
+
+void ElementPart::import_history(const Vector& block_history) {
+  const std::size_t size = kernel_->traits().state_size;
+  for (Index batch = 0; batch < topology_->batches(); ++batch)
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const std::size_t start = (topology_->element(batch, lane) - topology_->block_start()) * size;
+      for (std::size_t k = 0; k < size; ++k)
+        lanes_of(&committed_[batch * size + k])[lane] = block_history.at(start + k);
+    }
+}
+
+}  // namespace fem::continuum

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "continuum/core/vector.hpp"
+#include "continuum/elements/kernel.hpp"
+#include "continuum/elements/topology.hpp"
+
+namespace fem::continuum {
+
+/// The nodal fields that a pass over elements reads.
+struct NodalFields {
+  ConstView coordinates;
+  int components = 3;
+  ConstView u;
+  ConstView second;  ///< see Evaluation; may be empty
+  int second_components = 1;
+};
+
+struct PassOptions {
+  std::optional<TangentKind> tangent;  ///< keep the tangent's numbers
+  double factor = 1;
+  View second_force;
+};
+
+struct PassResult {
+  std::optional<Id> failed_element;  ///< the lowest id, so that it does not depend on threads
+  double hourglass_energy = 0;
+
+  void operator+=(const PassResult& other) {
+    if (other.failed_element && (!failed_element || *other.failed_element < *failed_element))
+      failed_element = other.failed_element;
+    hourglass_energy += other.hourglass_energy;
+  }
+};
+
+/// The element loop: a kernel on some elements, with their history and tangents. Solids, loads that
+/// follow faces, heat and flow all run through it.
+class ElementPart {
+ public:
+  ElementPart(std::shared_ptr<const Topology> topology, std::unique_ptr<Kernel> kernel);
+
+  const Topology& topology() const { return *topology_; }
+  const Kernel& kernel() const { return *kernel_; }
+
+  /// Adds the elements' forces, and writes the trial history. With an empty `force`, it does just that.
+  PassResult evaluate(const NodalFields& fields, const PassOptions& options, View force);
+  /// Makes the last evaluation's history the committed one.
+  void commit() { committed_.swap(trial_); }
+  /// y += factor K p, with the newest tangent.
+  void add_product(ConstView coordinates, int components, double factor, ConstView p, View y) const;
+
+  /// Evaluates one batch from its committed history and changes nothing. `x` receives the coordinates.
+  void inspect(const NodalFields& fields, Index batch, Real* x, PointResults* results,
+               Real* elastic_tangent) const;
+
+  /// The numbers of the tangent that is `age` iterations old.
+  const Reals& tangent(int age) const { return tangents_[age]; }
+  /// Makes room for a new tangent, and keeps `depth` older ones.
+  void age_tangents(int depth);
+
+  /// History as [element of the model's block][number], which depends on neither lanes nor partition.
+  void export_history(Vector& block_history) const;
+  void import_history(const Vector& block_history);
+
+  static constexpr int kOldestTangent = 4;
+
+ private:
+  struct Gathered {
+    Nodal u, second;
+  };
+  Evaluation gathered(const NodalFields& fields, Index batch, Real* x, Gathered& values,
+                      bool with_coordinates) const;
+
+  std::shared_ptr<const Topology> topology_;
+  std::unique_ptr<Kernel> kernel_;
+  Reals committed_, trial_;
+  std::array<Reals, kOldestTangent + 1> tangents_;
+  Vector hourglass_energies_;  ///< of each batch
+};
+
+}  // namespace fem::continuum

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "continuum/operators/body.hpp"
+#include "continuum/operators/schedule.hpp"
+
+namespace fem::continuum {
+
+/// The loads of one mechanical stage. Where a time is `kBefore`, they are as the previous stage left them.
+class Loads {
+ public:
+  using When = std::optional<Instant>;
+  static constexpr std::nullopt_t kBefore = std::nullopt;
+
+  Loads(const Model& model, Index stage);
+
+  /// Ground motion loads each mass, so it must be told of the body.
+  void weigh(const Body& body);
+
+  /// force += the loads that do not depend on the displacement
+  void add_dead(const When& when, View force) const;
+  bool has_followers() const { return !followers_.empty(); }
+  /// force += the pressures on the deformed faces
+  void add_followers(const When& when, const NodalFields& fields, std::optional<TangentKind> tangent,
+                     View force);
+  void append_follower_topologies(std::vector<const Topology*>& topologies) const;
+  void append_follower_groups(double stiffness_factor, std::vector<OperatorGroup>& groups) const;
+
+  bool has_temperatures() const { return !temperatures_.empty(); }
+  /// rise += the &temperature groups
+  void add_temperature(const When& when, View rise) const;
+
+  bool shakes() const { return !ground_.empty(); }
+  Point ground_acceleration(const Instant& at) const;
+
+  /// The factor of each load.
+  void append_levels(double stage_time, Vector& levels) const;
+
+ private:
+  struct Scheduled {
+    const Load* load;
+    Schedule schedule;
+
+    double factor(const When& when) const { return when ? schedule.factor(*when) : schedule.factor_before(); }
+  };
+  struct Follower : Scheduled {
+    std::vector<ElementPart> parts;
+  };
+  static void add_nodal(const std::vector<Scheduled>& loads, std::size_t components, const When& when,
+                        View sum);
+
+  std::size_t dimension_;
+  std::vector<Scheduled> dead_, temperatures_, ground_;
+  std::vector<Follower> followers_;
+  Vector weights_;  ///< M times a unit acceleration along each unknown's own axis
+};
+
+}  // namespace fem::continuum

@@ -1,0 +1,28 @@
+#include "continuum/operators/unknowns.hpp"
+
+#include <algorithm>
+
+namespace fem::continuum {
+
+Unknowns::Unknowns(const Model& model, int components, std::span<const Topology* const> topologies,
+                   std::span<const std::uint8_t> free)
+    : components_(components) {
+  std::vector<std::uint8_t> touched(model.node_count());
+  for (const Topology* topology : topologies)
+    for (const Index node : topology->nodes()) touched[node] = 1;
+  whole_ = std::ranges::count(touched, 0) == 0;
+  if (whole_) {
+    free_.assign(free.begin(), free.end());
+    return;
+  }
+  for (Index node = 0; node < model.node_count(); ++node) {
+    if (touched[node] == 0) continue;
+    nodes_.push_back(node);
+    for (int c = 0; c < components; ++c) {
+      places_.push_back(static_cast<std::size_t>(node) * components + c);
+      free_.push_back(free[places_.back()]);
+    }
+  }
+}
+
+}  // namespace fem::continuum

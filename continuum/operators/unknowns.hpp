@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+
+#include "continuum/core/vector.hpp"
+#include "continuum/elements/topology.hpp"
+
+namespace fem::continuum {
+
+/// The unknowns of a system of equations: those at the nodes of some elements. Nodes that only
+/// explicit elements touch are left out, so the solver's vectors do not carry them.
+class Unknowns {
+ public:
+  /// `free` has a flag for each of the model's unknowns.
+  Unknowns(const Model& model, int components, std::span<const Topology* const> topologies,
+           std::span<const std::uint8_t> free);
+
+  int components() const { return components_; }
+  std::size_t size() const { return free_.size(); }
+  bool is_whole() const { return whole_; }
+  std::span<const std::uint8_t> free() const { return free_; }
+  /// The model's index of each node here; empty if `is_whole`.
+  std::span<const Index> nodes() const { return nodes_; }
+  std::size_t in_model(std::size_t unknown) const { return whole_ ? unknown : places_[unknown]; }
+
+  /// Calls body(unknown here, unknown in the model).
+  template <class Body>
+  void for_each(const Body& body) const {
+    if (whole_) return for_each_index(size(), [&](std::size_t i) { body(i, i); });
+    for_each_index(size(), [&](std::size_t i) { body(i, places_[i]); });
+  }
+
+  template <class Term>
+  double sum(const Term& term) const {
+    if (whole_) return sum_over(size(), [&](std::size_t i) { return term(i, i); });
+    return sum_over(size(), [&](std::size_t i) { return term(i, places_[i]); });
+  }
+
+  /// Zeroes these unknowns' entries in a vector of the whole model, unless it is empty.
+  void clear(View whole) const {
+    if (!whole.empty()) for_each([=](std::size_t /*i*/, std::size_t g) { whole[g] = 0; });
+  }
+
+ private:
+  int components_;
+  bool whole_ = true;
+  std::vector<Index> nodes_;
+  std::vector<std::size_t> places_;
+  std::vector<std::uint8_t> free_;
+};
+
+}  // namespace fem::continuum

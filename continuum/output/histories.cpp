@@ -1,0 +1,123 @@
+#include "continuum/output/histories.hpp"
+
+#include <algorithm>
+
+#include "common/errors.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+double von_mises(const double* stress) {
+  const Symmetric<double> deviatoric = deviator(Symmetric<double>::load(stress));
+  return std::sqrt(1.5 * contract(deviatoric, deviatoric));
+}
+
+}  // namespace
+
+Histories::Column Histories::column_for(const History& history, const std::string& quantity) {
+  using Kind = Column::Kind;
+  static const std::map<std::string, Column> known = [] {
+    std::map<std::string, Column> table{
+        {"temperature", {.field = [](const Solution& s) -> const Vector& { return s.temperature; }}},
+        {"mises", {.kind = Kind::mises}},
+        {"kinetic_energy", {.kind = Kind::energy, .energy = &Energies::kinetic}},
+        {"internal_energy", {.kind = Kind::energy, .energy = &Energies::internal}},
+        {"external_work", {.kind = Kind::energy, .energy = &Energies::external}},
+        {"damping_work", {.kind = Kind::energy, .energy = &Energies::damping}},
+        {"hourglass_energy", {.kind = Kind::energy, .energy = &Energies::hourglass}}};
+    int component = 0;
+    for (const char* name : {"sxx", "syy", "szz", "sxy", "syz", "sxz", "plastic_strain"})
+      table[name] = {.kind = Kind::point_mean, .component = component++};
+    for (int c = 0; c < 3; ++c) {
+      const std::string axis(1, "xyz"[c]);
+      table["u" + axis] = {.component = c,
+                           .field = [](const Solution& s) -> const Vector& { return s.motion.u; }};
+      table["v" + axis] = {.component = c,
+                           .field = [](const Solution& s) -> const Vector& { return s.motion.v; }};
+      table["a" + axis] = {.component = c,
+                           .field = [](const Solution& s) -> const Vector& { return s.motion.a; }};
+      table["r" + axis] = {.kind = Kind::reaction,
+                           .component = c,
+                           .field = [](const Solution& s) -> const Vector& { return s.reaction; }};
+      (table["a" + axis + "_absolute"] = table["a" + axis]).kind = Kind::absolute_acceleration;
+    }
+    return table;
+  }();
+  const auto found = known.find(quantity);
+  if (found == known.end())
+    throw InputError("history '" + history.name + "' asks for '" + quantity +
+                     "', which this version does not know. Run cinput again.");
+  Column column = found->second;
+  column.history = &history;
+  return column;
+}
+
+Histories::Histories(const Model& model, const Recovery& recovery) : model_(model), recovery_(recovery) {
+  for (const History& history : model.histories) {
+    const std::size_t first = probed_.size();
+    for (const std::string& quantity : history.quantities) {
+      names_.push_back(history.name + "." + quantity);
+      Column& column = columns_.emplace_back(column_for(history, quantity));
+      column.first_probed = first;
+      const bool at_points = column.kind == Column::Kind::point_mean || column.kind == Column::Kind::mises;
+      if (at_points && probed_.size() == first)
+        probed_.insert(probed_.end(), history.nodes.begin(), history.nodes.end());
+    }
+  }
+  values_.resize(columns_.size());
+}
+
+double Histories::nodal_value(const Column& column, const Solution& solution) const {
+  const Vector& field = column.field(solution);
+  const std::size_t components = field.size() / model_.node_ids.size();
+  double sum = 0;
+  if (static_cast<std::size_t>(column.component) < components)
+    for (const Index node : column.history->nodes) sum += field[node * components + column.component];
+  if (column.kind == Column::Kind::reaction) return sum;
+  const double ground =
+      column.kind == Column::Kind::absolute_acceleration ? solution.ground_acceleration[column.component] : 0;
+  return sum / static_cast<double>(column.history->nodes.size()) + ground;
+}
+
+double Histories::point_value(const Column& column, const Vector& recovered) const {
+  double sum = 0;
+  int nodes = 0;
+  for (std::size_t i = 0; i < column.history->nodes.size(); ++i) {
+    double at_node = 0;
+    int copies = 0;
+    for (const Index place : probe_->points_of_node[column.first_probed + i]) {
+      const double* row = &recovered[static_cast<std::size_t>(place) * Recovery::kColumns];
+      if (row[kPointResults] == 0) continue;  // only springs meet here
+      at_node += column.kind == Column::Kind::mises ? von_mises(row) : row[column.component];
+      ++copies;
+    }
+    if (copies == 0) continue;
+    sum += at_node / copies;
+    ++nodes;
+  }
+  return nodes > 0 ? sum / nodes : 0;
+}
+
+const Vector& Histories::values(const Solution& solution, const ResultSource* stresses,
+                                std::int64_t revision) {
+  Vector recovered;
+  if (stresses && !probed_.empty()) {
+    if (!probe_ || probe_revision_ != revision) probe_ = recovery_.probe(*stresses, probed_);
+    probe_revision_ = revision;
+    recovered = recovery_.around(*stresses, *probe_);
+  }
+  for (std::size_t c = 0; c < columns_.size(); ++c) {
+    const Column& column = columns_[c];
+    if (column.energy) {
+      values_[c] = solution.energies.*column.energy;
+    } else if (column.field) {
+      values_[c] = nodal_value(column, solution);
+    } else if (!recovered.empty()) {
+      values_[c] = point_value(column, recovered);
+    }
+  }
+  return values_;
+}
+
+}  // namespace fem::continuum

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace fem::continuum {
+
+/// JOB.out, locked against other runs for as long as this lives. It touches only files of its own names.
+class ResultsFolder {
+ public:
+  explicit ResultsFolder(const std::filesystem::path& job);
+  ResultsFolder(const ResultsFolder&) = delete;
+  ResultsFolder& operator=(const ResultsFolder&) = delete;
+  ~ResultsFolder();
+
+  const std::filesystem::path& path() const { return path_; }
+  std::filesystem::path checkpoint() const { return path_ / "checkpoint.h5"; }
+  std::filesystem::path summary() const { return path_ / "summary.json"; }
+  std::filesystem::path history() const { return path_ / "history.csv"; }
+  std::filesystem::path steps() const { return path_ / "steps.csv"; }
+  std::filesystem::path residuals() const { return path_ / "residuals.csv"; }
+
+  /// A run has begun here and has written no summary.
+  bool is_unfinished() const;
+  void clear() const;
+  /// Removes what a run wrote after its checkpoint, but for the tables.
+  void rewind(std::int64_t frames) const;
+
+ private:
+  std::filesystem::path path_;
+  int lock_ = -1;
+};
+
+}  // namespace fem::continuum
