@@ -35,6 +35,8 @@ endfunction()
 add_suite(test_common unit/common)
 add_suite(test_cinput unit/cinput LIBRARIES cinput_lib)
 add_suite(test_continuum unit/continuum LIBRARIES continuum_lib)
+# xsimd's exp and cbrt do not compile without optimisation.
+set_source_files_properties(unit/continuum/materials_test.cpp PROPERTIES COMPILE_OPTIONS -O1)
 add_suite(test_cplot unit/cplot LIBRARIES cplot_lib PROGRAMS cinput continuum cplot)
 add_suite(test_verification verification PROGRAMS cinput continuum)
 add_suite(test_cli cli PROGRAMS cinput continuum cplot)

@@ -79,7 +79,7 @@ bool Balance::has_unsymmetric_tangent() const {
   const Method method = context_.solver.method;
   const bool affordable = method == Method::direct || method == Method::gmres ||
                           (method == Method::automatic && solution_.motion.u.size() <= kUnsymmetricUnknowns);
-  const bool averaged = !finite_ && std::ranges::any_of(model_.materials, [](const Material& material) {
+  const bool averaged = std::ranges::any_of(model_.materials, [](const Material& material) {
     return material.plastic && material.update != StressUpdate::backward;
   });
   return affordable && (averaged || implicit_followers_) && context_.stage().type != StageType::modal &&

@@ -76,7 +76,7 @@ struct SmallStrainLaw : IncrementalLaw {
 /// Cauchy stress advanced on the midpoint geometry. The Hughes-Winget rotation is applied in two
 /// halves, around the strain increment, which makes the update second-order accurate.
 ///
-/// The tangent is symmetric. It leaves out terms of the order of the step's strain, and the
+/// To stay symmetric, the tangent leaves out terms of the order of the step's strain, and the
 /// unsymmetric half of stress x volume change.
 struct RateLaw : IncrementalLaw {
   static constexpr bool finite = true;
@@ -107,7 +107,7 @@ struct RateLaw : IncrementalLaw {
     if (plastic) {
       const Symmetric<T> start = surface.update == StressUpdate::backward ? midway : turned(midway);
       surface.correct(state, start, point.properties, step.tangent ? step.tangent + kOwnTangent : nullptr,
-                      step.kind == TangentKind::elastic ? step.kind : TangentKind::symmetric);
+                      step.kind);
     }
     store(state, h, step);
 
