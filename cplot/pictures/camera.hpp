@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cmath>
+
+#include "common/types.hpp"
+#include "cplot/pictures/canvas.hpp"
+
+namespace fem::cplot {
+
+/// A parallel projection. A projected point is x and y in pixels, then its nearness to the eye.
+class Camera {
+ public:
+  /// From --view and --up. Throws InputError.
+  Camera(const std::string& view, const std::string& up, int dimension);
+
+  /// Widens what `fit` must show.
+  void include(std::span<const Point> positions);
+  /// The height that what is included has at this width, kept between the limits.
+  double height_at(double width, double least, double most) const;
+  void fit(const Box& box);
+
+  /// A direction as seen, unscaled.
+  Point turn(const Point& direction) const;
+  Point project(const Point& position) const;
+  std::vector<Point> project(std::span<const Point> positions) const;
+  /// Arrows along the axes of the model.
+  void draw_axes(Canvas& canvas, Spot origin) const;
+
+ private:
+  int dimension_;
+  std::array<Point, 3> axes_{};  ///< right, down, towards the eye
+  Point low_{HUGE_VAL, HUGE_VAL, HUGE_VAL}, high_{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+  Spot centre_;
+  double scale_ = 1;
+};
+
+inline Point difference(const Point& a, const Point& b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
+inline double dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+inline Point cross(const Point& a, const Point& b) {
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+inline Point unit(const Point& a) {
+  const double length = std::hypot(a[0], a[1], a[2]);
+  return length > 0 ? Point{a[0] / length, a[1] / length, a[2] / length} : a;
+}
+inline Spot spot_of(const Point& projected) { return {projected[0], projected[1]}; }
+
+}  // namespace fem::cplot

@@ -1,0 +1,266 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cplot/data/levels.hpp"
+#include "cplot/data/text.hpp"
+#include "cplot/pictures/album.hpp"
+#include "cplot/pictures/scene.hpp"
+
+namespace fem::cplot {
+namespace {
+
+constexpr double kWidth = 1200;
+constexpr Pen kMeshPen{.colour = 0, .width = 0.5, .opacity = 0.25};
+constexpr Pen kOutlinePen{.colour = 0x111111, .width = 1};
+constexpr Pen kUndeformedPen{.colour = 0xAAAAAA, .width = 1};
+
+/// Bands of colour between levels.
+class Bands {
+ public:
+  Bands(std::vector<double> levels, const Extremes& range) : levels_(std::move(levels)), range_(range) {
+    for (std::size_t band = 0; band <= levels_.size(); ++band) {
+      colours_.push_back(ramp_colour(
+          levels_.empty() ? 0.5 : static_cast<double>(band) / static_cast<double>(levels_.size())));
+    }
+  }
+
+  Colour colour_of(double value) const {
+    return colours_[std::ranges::upper_bound(levels_, value) - levels_.begin()];
+  }
+  std::string label(double value) const { return number_text(value, digits_for(range_.low, range_.high)); }
+
+  void draw_legend(Canvas& canvas, const Box& bar) const {
+    if (levels_.empty() && !is_spread(range_.low, range_.high)) {
+      canvas.fill(Box{bar.x, bar.y, bar.width, bar.width}, colours_[0]);
+      return canvas.text({bar.right() + 8, bar.y + bar.width / 2}, label(range_.high), {});
+    }
+    const double step = bar.height / static_cast<double>(colours_.size());
+    const auto every = static_cast<std::size_t>(std::ceil(17 / step));
+    for (std::size_t band = 0; band < colours_.size(); ++band) {
+      const double top = std::round(bar.bottom() - step * static_cast<double>(band + 1));
+      canvas.fill(Box{bar.x, top, bar.width, std::min(std::ceil(step) + 1, bar.bottom() - top)},
+                  colours_[band]);
+      if (band >= levels_.size() || (band + 1) % every != 0 || band + every > levels_.size()) continue;
+      canvas.text({bar.right() + 8, top}, label(levels_[band]), {});
+    }
+    // Levels that the user chose may lie beyond the values.
+    if (levels_.empty() || range_.high > levels_.back())
+      canvas.text({bar.right() + 8, bar.y}, label(range_.high), {.bold = true});
+    if (levels_.empty() || range_.low < levels_.front()) {
+      canvas.text({bar.right() + 8, bar.bottom()}, label(range_.low), {.bold = true});
+    }
+  }
+
+ private:
+  std::vector<double> levels_;
+  Extremes range_;
+  std::vector<Colour> colours_;
+};
+
+void mark_extreme(Canvas& canvas, const Scene& scene, Index point, std::string words, const Box& area,
+                  double up) {
+  const Spot at = spot_of(scene.at(point));
+  if (!scene.is_visible(scene.at(point))) words += " (hidden)";
+  const double width = canvas.width_of(words, {.size = 13}) + 10;
+  const bool leftwards = at.x > area.x + area.width / 2;
+  const Spot end{at.x + (leftwards ? -14 : 14), at.y - 24 * up};
+  const Box tag{leftwards ? end.x - width : end.x, end.y - 10, width, 20};
+  canvas.stroke(Path{at, end}, {.colour = kWhite, .width = 3});
+  canvas.stroke(Path{at, end}, {});
+  canvas.disc(at, 5, kWhite);
+  canvas.disc(at, 3.5, up > 0 ? 0xD55E00 : kInk);
+  canvas.fill(tag, kWhite, 0.9);
+  canvas.text({tag.x + 5, end.y}, words, {.size = 13});
+}
+
+double largest_displacement(const Context& context, const FrameEntry& frame) {
+  const Extremes* range = context.record_of(frame).find(quantity_named("displacement"));
+  return range == nullptr ? 0 : range->high;
+}
+
+/// True to scale where the deformation is finite or large; otherwise a round magnification that shows it.
+double deformation_scale(const Context& context, std::span<const FrameEntry> frames) {
+  if (context.options.scale) return *context.options.scale;
+  double largest = 0;
+  bool finite = false;
+  for (const FrameEntry& frame : frames) {
+    if (frame.is_mode()) continue;
+    largest = std::max(largest, largest_displacement(context, frame));
+    finite = finite || context.stage_of(frame).deformation == Deformation::finite;
+  }
+  const double share = largest / context.job.size();
+  return share < 1e-14 || share > (finite ? 0.005 : 0.06) ? 1 : round_down(0.06 / share);
+}
+
+struct Shot {
+  const Quantity& quantity;
+  const FrameEntry& frame;
+  std::string name;
+  double scale;
+  /// For a film: one legend and one camera for all frames.
+  std::optional<Extremes> legend = {};
+  const Camera* camera = nullptr;
+};
+
+void add_field_picture(const Context& context, Album& album, const Shot& shot) {
+  const JobResults& job = context.job;
+  const Skin& skin = album.skin();
+  const Frame frame = job.read(shot.frame, {shot.quantity.field, "displacement"});
+  const std::vector<double> values = job.evaluate(shot.quantity, frame);
+  const Extremes range = job.extremes(shot.quantity, frame, values);
+  Options options = context.options;
+  if (contour_quantity(options, context.record_of(shot.frame)) != &shot.quantity) options.values.clear();
+  const Bands bands(contour_levels(options, shot.legend.value_or(range)), shot.legend.value_or(range));
+
+  const std::vector<Point> undeformed = job.positions();
+  const std::vector<Point> deformed = job.positions(frame, shot.scale);
+  Camera camera = shot.camera ? *shot.camera : Camera(options.view, options.up, skin.dimension);
+  camera.include(deformed);
+  if (skin.dimension < 3) camera.include(undeformed);
+  const Box area{84, kHeadingHeight + 36, 900, camera.height_at(900, 250, 640)};
+  camera.fit(area);
+  const double height = area.bottom() + 70;
+  const Scene scene(skin, camera.project(deformed), {0, 0, kWidth, height}, values);
+
+  std::string details = job.title() + ": " + describe_frame(context, shot.frame);
+  if (frame.find("displacement") != nullptr) {
+    details += shot.scale == 0   ? "; undeformed"
+               : shot.scale == 1 ? "; deformed to true scale"
+                                 : "; deformation × " + number_text(shot.scale);
+  }
+  if (frame.header.relative) details += "; motion relative to the ground";
+  const bool at_nodes = frame.find(shot.quantity.field)->location == Location::nodes;
+  const auto draw = [&](Canvas& canvas) {
+    draw_heading(canvas, kWidth, shot.quantity.title, details);
+    if (skin.dimension < 3) canvas.stroke(border_of(skin, camera.project(undeformed)), kUndeformedPen);
+    scene.draw_faces(canvas, [&](Index facet, double value) {
+      return at_nodes || skin.materials[facet] >= 0 ? bands.colour_of(value) : kGrey;
+    });
+    scene.draw_mesh(canvas, kMeshPen);
+    scene.draw_outline(canvas, kOutlinePen);
+    if (is_spread(range.low, range.high)) {
+      mark_extreme(canvas, scene, range.low_point, "min " + bands.label(range.low), area, -1);
+      mark_extreme(canvas, scene, range.high_point, "max " + bands.label(range.high), area, 1);
+    }
+    bands.draw_legend(canvas, {kWidth - 160, area.y, 24, std::min(area.height + 20, 440.0)});
+    camera.draw_axes(canvas, {44, height - 36});
+  };
+  album.add(
+      {shot.name, shot.quantity.title + " at " + describe_frame(context, shot.frame), kWidth, height, draw},
+      shot.camera == nullptr);
+}
+
+/// The quantity in the last frame that has it and, if it was much larger before, at its peak.
+void add_last_and_peak(const Context& context, Album& album, const Quantity& quantity, bool skip_if_zero) {
+  const FrameEntry* last = nullptr;
+  const FrameEntry* peak = nullptr;
+  const auto size_in = [&](const FrameEntry* frame) {
+    const Extremes* range = context.record_of(*frame).find(quantity);
+    return range == nullptr ? 0 : std::max(-range->low, range->high);
+  };
+  for (const FrameEntry& frame : context.frames) {
+    if (frame.is_mode() || !context.record_of(frame).has_field(quantity.field)) continue;
+    last = &frame;
+    if (peak == nullptr || size_in(last) > size_in(peak)) peak = last;
+  }
+  if (last == nullptr || (skip_if_zero && size_in(peak) == 0)) return;
+  const bool has_peak = peak->header.step > 0 && size_in(peak) > 1.05 * size_in(last);
+  // One scale, or what is left after unloading would look as large as the peak.
+  const double scale = deformation_scale(context, std::array{*last, has_peak ? *peak : *last});
+  const std::string peak_name = quantity.name + "_peak";
+  for (const std::string format : {".png", ".svg", ".pdf"}) context.folder.remove(peak_name + format);
+  if (has_peak) add_field_picture(context, album, {quantity, *peak, peak_name, scale});
+  add_field_picture(context, album, {quantity, *last, quantity.name, scale});
+}
+
+void add_film(const Context& context, Album& album) {
+  const double scale = deformation_scale(context, context.frames);
+  Camera camera(context.options.view, context.options.up, context.job.model().dimension());
+  std::map<const Quantity*, Extremes> legends;
+  std::vector<std::pair<const FrameEntry*, const Quantity*>> shots;
+  for (const FrameEntry& entry : context.frames) {
+    const Quantity* quantity = contour_quantity(context.options, context.record_of(entry));
+    if (quantity == nullptr || entry.is_mode()) continue;
+    const Frame frame = context.job.read(entry, {quantity->field, "displacement"});
+    const Extremes range = context.job.extremes(*quantity, frame, context.job.evaluate(*quantity, frame));
+    Extremes& legend = legends.try_emplace(quantity, range).first->second;
+    legend.low = std::min(legend.low, range.low);
+    legend.high = std::max(legend.high, range.high);
+    camera.include(context.job.positions(frame, scale));
+    shots.emplace_back(&entry, quantity);
+  }
+  for (const auto& [frame, quantity] : shots) {
+    const std::string name = fmt::format("film/{}_{:06}", quantity->name, frame->number);
+    add_field_picture(context, album, {*quantity, *frame, name, scale, legends[quantity], &camera});
+  }
+}
+
+void draw_mode(Canvas& canvas, const Context& context, const Skin& skin, const FrameEntry& entry,
+               const Box& cell) {
+  const JobResults& job = context.job;
+  const Frame frame = job.read(entry, {"displacement"});
+  const double largest = largest_displacement(context, entry);
+  const std::vector<Point> undeformed = job.positions();
+  const std::vector<Point> deformed = job.positions(frame, largest > 0 ? 0.08 * job.size() / largest : 0);
+  Camera camera(context.options.view, context.options.up, skin.dimension);
+  camera.include(deformed);
+  camera.include(undeformed);
+  camera.fit({24, 44, cell.width - 48, cell.height - 64});
+  const Scene scene(skin, camera.project(deformed), cell,
+                    job.evaluate(quantity_named("displacement"), frame));
+  if (skin.dimension < 3) canvas.stroke(border_of(skin, camera.project(undeformed)), kUndeformedPen);
+  scene.draw_faces(canvas, [&](Index, double value) {
+    return ramp_colour(largest > 0 ? std::floor(9.999 * value / largest) / 9 : 0);
+  });
+  scene.draw_mesh(canvas, kMeshPen);
+  scene.draw_outline(canvas, {.colour = kOutlinePen.colour, .width = 0.8});
+  canvas.text({24, 18}, describe_frame(context, entry), {.bold = true}, cell.width - 30);
+}
+
+void add_mode_pictures(const Context& context, Album& album) {
+  constexpr std::size_t kPerPicture = 12;
+  std::vector<FrameEntry> all;
+  for (const FrameEntry& frame : context.frames) {
+    if (frame.is_mode() && context.record_of(frame).has_field("displacement")) all.push_back(frame);
+  }
+  Camera camera(context.options.view, context.options.up, context.job.model().dimension());
+  camera.include(context.job.positions());
+  for (std::size_t first = 0; first < all.size(); first += kPerPicture) {
+    const auto modes = std::span(all).subspan(first, std::min(kPerPicture, all.size() - first));
+    const std::size_t columns = modes.size() == 1 ? 1 : modes.size() <= 4 ? 2 : 3;
+    const std::size_t rows = (modes.size() + columns - 1) / columns;
+    const double width = kWidth / static_cast<double>(columns);
+    const Box cell{0, 0, width, std::round(camera.height_at(width - 48, 0, 0.5 * width) + 0.16 * width) + 64};
+    const auto draw = [&](Canvas& canvas) {
+      draw_heading(
+          canvas, kWidth, "Mode shapes",
+          context.job.title() + ": dark at rest, yellow at the largest motion; cycles per unit time");
+      for (std::size_t i = 0; i < modes.size(); ++i) {
+        const std::size_t row = i / columns;
+        canvas.shifted({width * static_cast<double>(i % columns),
+                        kHeadingHeight + cell.height * static_cast<double>(row)},
+                       [&] { draw_mode(canvas, context, album.skin(), modes[i], cell); });
+      }
+    };
+    album.add({first == 0 ? "modes" : fmt::format("modes_{}", first / kPerPicture + 1), "Mode shapes", kWidth,
+               kHeadingHeight + cell.height * static_cast<double>(rows), draw});
+  }
+}
+
+}  // namespace
+
+void add_field_pictures(const Context& context, Album& album) {
+  if (!context.options.contour.empty()) {
+    add_last_and_peak(context, album, quantity_named(context.options.contour), false);
+  } else {
+    for (const char* name :
+         {"mises", "displacement", "plastic_strain", "temperature", "mach", "pressure", "density"}) {
+      add_last_and_peak(context, album, quantity_named(name), true);
+    }
+  }
+  add_mode_pictures(context, album);
+  if (context.options.every_frame) add_film(context, album);
+}
+
+}  // namespace fem::cplot

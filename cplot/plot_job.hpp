@@ -1,0 +1,10 @@
+#pragma once
+
+#include "cplot/options.hpp"
+
+namespace fem::cplot {
+
+/// Writes all that the options ask for. Throws InputError and RunError.
+void plot_job(const Options& options);
+
+}  // namespace fem::cplot

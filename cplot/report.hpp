@@ -1,0 +1,10 @@
+#pragma once
+
+#include "cplot/pictures/album.hpp"
+
+namespace fem::cplot {
+
+/// One HTML page that needs no other file. `steps` is steps.csv.
+std::string report_page(const Context& context, const Album& album, const Table& steps);
+
+}  // namespace fem::cplot
