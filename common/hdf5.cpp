@@ -88,6 +88,7 @@ Handle access_list() {
                                   : "Check that the folder exists and may be written to."));
 }
 
+/// Without data, the dataset reads as zeros.
 bool write_dataset(hid_t group, const std::string& name, hid_t type, const void* data, hsize_t count,
                    hsize_t columns) {
   errno = 0;
@@ -97,7 +98,8 @@ bool write_dataset(hid_t group, const std::string& name, hid_t type, const void*
   Handle dataset(H5Dcreate2(group, name.c_str(), type, space, H5P_DEFAULT, creation_list(H5P_DATASET_CREATE),
                             H5P_DEFAULT));
   if (dataset < 0) return false;
-  if (count > 0 && H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) < 0) return false;
+  if (count > 0 && data != nullptr && H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) < 0)
+    return false;
   return dataset.close();
 }
 
@@ -108,7 +110,7 @@ bool write_attribute(hid_t group, const std::string& name, hid_t type, const voi
   return attribute >= 0 && H5Awrite(attribute, type, data) >= 0 && attribute.close();
 }
 
-/// A dataset opened for reading, whose size is believable.
+/// A dataset opened for reading.
 class Dataset {
  public:
   Dataset(const Group& owner, hid_t group, const std::string& name)
@@ -117,12 +119,16 @@ class Dataset {
     const int rank = H5Sget_simple_extent_ndims(space);
     if (rank < 1 || rank > 2) owner.reject(name, "is missing or unreadable");
     H5Sget_simple_extent_dims(space, extents_.data(), nullptr);
+  }
+
+  /// Before memory is set aside for what the file claims.
+  void check_size() const {
     hsize_t file_size = 0;
-    H5Fget_filesize(Handle(H5Iget_file_id(group)), &file_size);
+    H5Fget_filesize(Handle(H5Iget_file_id(id_)), &file_size);
     constexpr double kBestCompression = 1100;  // of zlib, should someone have repacked the file
     const double bytes = static_cast<double>(extents_[0]) * static_cast<double>(extents_[1]) *
                          static_cast<double>(H5Tget_size(type_));
-    if (bytes > kBestCompression * static_cast<double>(file_size)) owner.reject(name, "outgrows the file");
+    if (bytes > kBestCompression * static_cast<double>(file_size)) owner_.reject(name_, "outgrows the file");
   }
 
   hid_t type() const { return type_; }
@@ -233,9 +239,17 @@ void Group::write(const std::string& name, std::span<const T> values, std::size_
   }
 }
 
+void Group::write_sparingly(const std::string& name, std::span<const double> values, std::size_t columns) {
+  const bool zero = std::ranges::all_of(values, [](double value) { return value == 0; });
+  if (!write_dataset(id_, name, H5T_NATIVE_DOUBLE, zero ? nullptr : values.data(), values.size(), columns)) {
+    fail_to_write(file_, path_in_file_ + name);
+  }
+}
+
 template <class T>
 std::vector<T> Group::read(const std::string& name) const {
   const Dataset dataset(*this, id_, name);
+  dataset.check_size();
   std::vector<T> values(dataset.size());
   dataset.read(type_of<T>(), values.data());
   return values;
@@ -265,6 +279,7 @@ void Group::write_texts(const std::string& name, const std::vector<std::string>&
 std::vector<std::string> Group::read_texts(const std::string& name) const {
   const Dataset dataset(*this, id_, name);
   if (!is_fixed_text(dataset.type())) reject(name, "is not text of fixed length");
+  dataset.check_size();
   const std::size_t width = H5Tget_size(dataset.type());
   std::string padded(width * dataset.size(), '\0');
   dataset.read(dataset.type(), padded.data());

@@ -25,6 +25,8 @@ class Group {
   /// A dataset, two-dimensional if `columns` exceeds 1.
   template <class T>
   void write(const std::string& name, std::span<const T> values, std::size_t columns = 1);
+  /// The same, but values that are all zero take no room. Read it with `read_into`.
+  void write_sparingly(const std::string& name, std::span<const double> values, std::size_t columns);
   template <class T>
   std::vector<T> read(const std::string& name) const;
   /// The dataset must have the size of `values`.

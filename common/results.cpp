@@ -85,7 +85,7 @@ FrameWriter::FrameWriter(const std::filesystem::path& path, const FrameHeader& h
 void FrameWriter::add(const std::string& name, Location location, int components,
                       std::span<const double> values) {
   const std::string& group = kGroups[static_cast<std::size_t>(location)];
-  (file_.has(group) ? file_.open(group) : file_.create(group)).write(name, values, components);
+  (file_.has(group) ? file_.open(group) : file_.create(group)).write_sparingly(name, values, components);
 }
 
 void FrameWriter::commit() { file_.commit(); }

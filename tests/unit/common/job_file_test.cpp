@@ -166,6 +166,7 @@ TEST_F(JobFile, FramesAreTiedToTheirJob) {
   const std::vector<double> stress(60, 1e-300);
   FrameWriter writer(file, {.fingerprint = model.fingerprint, .step = 3, .time = 0.1});
   writer.add("stress", Location::points, 6, stress);
+  writer.add("velocity", Location::nodes, 2, std::vector<double>(12));
   EXPECT_FALSE(folder.has("frame_000012.h5"));
   writer.commit();
 
@@ -173,6 +174,7 @@ TEST_F(JobFile, FramesAreTiedToTheirJob) {
   EXPECT_EQ(frame.header.time, 0.1);
   EXPECT_EQ(frame.find("stress")->components, 6);
   EXPECT_EQ(frame.find("stress")->values, stress);
+  EXPECT_EQ(frame.find("velocity")->values, std::vector<double>(12));
   EXPECT_THAT([&] { read_frame(file, model, {}); },
               ThrowsMessage<InputError>(HasSubstr("60 values, not 36")));
   model.fingerprint = "other";
