@@ -1,0 +1,128 @@
+#include "cinput/checks/checks.hpp"
+
+namespace fem::cinput {
+namespace {
+
+/// A boundary face, flattened to its corners.
+struct Facet {
+  Index part;
+  std::vector<Point> corners;
+  Point centre{};
+  Point normal{};
+  Box box;
+};
+
+Facet facet_of(const Mesh& mesh, Face face) {
+  const Cell cell(mesh, face);
+  Facet facet{mesh.part_of[face.element], {}, {}, {}, {}};
+  const int count = info(cell.shape()).corners;
+  for (int a = 0; a < count; ++a) {
+    facet.corners.push_back(cell.point(a));
+    facet.centre = facet.centre + 1.0 / count * cell.point(a);
+    facet.box.include(cell.point(a));
+  }
+  const Point normal = cell.normal(shape_table(cell.shape(), Rule::reduced), 0);
+  facet.normal = 1 / length(normal) * normal;
+  return facet;
+}
+
+/// Whether the middle of `small` lies on `large`, face to face. The gap allows for chords of a curve.
+bool touches(const Facet& small, const Facet& large) {
+  const double size = large.box.diagonal();
+  if (dot(small.normal, large.normal) > -0.9 ||
+      std::abs(dot(small.centre - large.centre, large.normal)) > 0.02 * size)
+    return false;
+  const std::vector<Point>& corners = large.corners;
+  if (corners.size() == 2) return dot(small.centre - corners[0], small.centre - corners[1]) <= 0;
+  for (std::size_t a = 0; a < corners.size(); ++a) {
+    if (dot(cross(corners[(a + 1) % corners.size()] - corners[a], small.centre - corners[a]), large.normal) <
+        -1e-6 * size * size)
+      return false;
+  }
+  return true;
+}
+
+/// Boundary faces near another part.
+std::vector<Facet> facets_between_parts(const Mesh& mesh) {
+  std::vector<Box> boxes(mesh.parts.size());
+  for (Index element = 0; element < mesh.element_count(); ++element) {
+    if (!is_solid(mesh.types[element]) || mesh.parts[mesh.part_of[element]].apart) continue;
+    for (const Index node : mesh.nodes_of(element)) boxes[mesh.part_of[element]].include(mesh.points[node]);
+  }
+  std::vector<bool> near(mesh.node_count());
+  std::vector<std::vector<const Box*>> neighbours(boxes.size());
+  for (std::size_t a = 0; a < boxes.size(); ++a) {
+    for (std::size_t b = 0; b < boxes.size(); ++b) {
+      if (a != b && boxes[a].meets(boxes[b], 1e-3 * std::min(boxes[a].diagonal(), 1e300)))
+        neighbours[a].push_back(&boxes[b]);
+    }
+  }
+  for (Index element = 0; element < mesh.element_count(); ++element) {
+    Box own;
+    for (const Index node : mesh.nodes_of(element)) own.include(mesh.points[node]);
+    for (const Box* other : neighbours[mesh.part_of[element]]) {
+      if (!own.meets(*other, 0.02 * own.diagonal())) continue;
+      for (const Index node : mesh.nodes_of(element)) near[node] = true;
+    }
+  }
+  std::vector<Facet> facets;
+  for (const Face face : boundary_faces(mesh, near)) {
+    if (!mesh.parts[mesh.part_of[face.element]].apart) facets.push_back(facet_of(mesh, face));
+  }
+  return facets;
+}
+
+/// Faces of a linear and a quadratic element can share their corners, and leave the mid-side nodes loose.
+void find_mixed_orders(const Mesh& mesh, std::map<std::pair<Index, Index>, Point>& found) {
+  std::vector<Index> linear_part(mesh.node_count(), -1);
+  const auto is_quadratic = [&](Index element) {
+    return info(mesh.shape(element)).nodes > info(mesh.shape(element)).corners;
+  };
+  for (Index element = 0; element < mesh.element_count(); ++element) {
+    if (!is_solid(mesh.types[element]) || is_quadratic(element)) continue;
+    for (const Index node : mesh.nodes_of(element)) linear_part[node] = mesh.part_of[element];
+  }
+  for (Index element = 0; element < mesh.element_count(); ++element) {
+    const std::span<const Index> nodes = mesh.nodes_of(element);
+    int middle = info(mesh.shape(element)).corners;
+    for (const auto& [a, b] : info(mesh.shape(element)).mid_sides) {
+      const Index part = linear_part[nodes[a]];
+      if (part >= 0 && linear_part[nodes[b]] >= 0 && linear_part[nodes[middle]] < 0)
+        found.emplace(std::minmax(part, mesh.part_of[element]), mesh.points[nodes[middle]]);
+      ++middle;
+    }
+  }
+}
+
+}  // namespace
+
+void check_joints(const Draft& draft) {
+  const Mesh& mesh = draft.mesh;
+  if (mesh.parts.size() < 2 || std::none_of(mesh.types.begin(), mesh.types.end(), is_solid)) return;
+  std::vector<Facet> facets = facets_between_parts(mesh);
+  const Point slant{0.786, 0.526, 0.325};  // few faces share their height along it
+  std::sort(facets.begin(), facets.end(),
+            [&](const Facet& a, const Facet& b) { return dot(a.centre, slant) < dot(b.centre, slant); });
+  std::map<std::pair<Index, Index>, Point> found;
+  for (const Facet& large : facets) {
+    const double margin = 0.02 * large.box.diagonal();
+    auto small = std::partition_point(facets.begin(), facets.end(), [&](const Facet& each) {
+      return dot(each.centre, slant) < dot(large.box.low, slant) - margin;
+    });
+    for (; small != facets.end() && dot(small->centre, slant) <= dot(large.box.high, slant) + margin;
+         ++small) {
+      if (small->part != large.part && large.box.holds(small->centre, margin) && touches(*small, large))
+        found.emplace(std::minmax(small->part, large.part), small->centre);
+    }
+  }
+  find_mixed_orders(mesh, found);
+  for (const auto& [parts, at] : found) {
+    draft.diagnostics.warn(
+        mesh.parts[parts.second].place,
+        "'{}' and '{}' touch near {}, but their nodes or faces do not match, so they are not joined there. "
+        "Give them the same divisions and kind of element; or merge = .false. if a crack is meant.",
+        mesh.parts[parts.first].name, mesh.parts[parts.second].name, describe(at, draft.model.dimension()));
+  }
+}
+
+}  // namespace fem::cinput

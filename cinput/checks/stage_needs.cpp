@@ -1,0 +1,135 @@
+#include "cinput/checks/checks.hpp"
+#include "common/enum_names.hpp"
+
+namespace fem::cinput {
+namespace {
+
+void check_material(const Draft& draft, const Stage& stage, const ElementBlock& block) {
+  const Index index = draft.model.sections[block.section].material;
+  const Entry& entry = *draft.material_entries[index];
+  const Material& material = draft.model.materials[index];
+  std::vector<std::string> missing;
+  const auto need = [&](std::string_view key, bool needed) {
+    if (needed && !entry.has(key)) missing.push_back(fmt::format("'{}'", key));
+  };
+  const bool heat = stage.type == StageType::heat;
+  const bool massive =
+      stage.type == StageType::dynamic || stage.type == StageType::modal || (heat && !stage.steady);
+  need("young", stage.is_mechanical() && !entry.has("mu"));
+  need("poisson", stage.is_mechanical() && !entry.has("mu") && is_solid(block.type));
+  need("density", massive);
+  need("conductivity", heat);
+  need("specific_heat", heat && massive);
+  need("gamma", stage.type == StageType::flow);
+  if (!missing.empty())
+    fail(entry.place(), "the material '{}' needs {} for a {} stage.", material.name, listed(missing, "and"),
+         enum_name(stage.type));
+  if (massive && material.density == Formula{} && (heat || is_solid(block.type)))
+    fail(entry.place("density"), "a {} stage needs a density above 0.", enum_name(stage.type));
+  if (stage.integrator.name == Integrator::tdg && material.plastic) {
+    fail(entry.place(),
+         "tdg is for linear models, and '{}' is plastic. Use another integrator, such as generalized_alpha.",
+         material.name);
+  }
+  if (material.model == MaterialModel::neo_hooke && stage.is_mechanical() &&
+      !draft.any_stage([](const Stage& any) { return any.deformation == Deformation::finite; })) {
+    draft.diagnostics.warn(entry.place("model"),
+                           "neo_hooke is linear elastic unless a stage has deformation = 'finite'.");
+  }
+}
+
+void check_thermal_properties(const Draft& draft) {
+  const Mesh& mesh = draft.mesh;
+  const std::vector<double>& initial = draft.model.initial.temperature;
+  Index first = 0;
+  for (const ElementBlock& block : draft.model.blocks) {
+    const Index material = draft.model.sections[block.section].material;
+    const ShapeTable& table = shape_table(shape_of(block.type), Rule::full);
+    for (const std::string_view key : {"conductivity", "specific_heat"}) {
+      if (material < 0) break;
+      const SpatialValue value(draft, *draft.material_entries[material], key);
+      // Without initial temperatures, 0 is only where the iteration would start.
+      const bool unknown = initial.empty() && draft.material_entries[material]->formula(key).text.find(
+                                                  "temperature") != std::string::npos;
+      for (Index element = first; element < first + block.size() && !value.is_constant() && !unknown;
+           ++element) {
+        const Cell cell(mesh, element);
+        double temperature = 0;
+        for (int a = 0; a < cell.size() && !initial.empty(); ++a)
+          temperature += initial[cell.node(a)] / cell.size();
+        for (int q = 0; q < table.points; ++q) value(cell.position(table, q), temperature);
+      }
+    }
+    first += block.size();
+  }
+}
+
+void check_integration(const Draft& draft, const Stage& stage, const Entry& entry) {
+  const std::vector<Section>& sections = draft.model.sections;
+  const Integrator name = stage.integrator.name;
+  const bool mixed = std::any_of(sections.begin(), sections.end(), [](const Section& section) {
+    return section.integration != Integration::implicitly;
+  });
+  if (stage.steps == 0 && !mixed && name != Integrator::central_difference) {
+    fail(entry.place("duration"),
+         "'duration' alone leaves the step open, which only explicit elements can choose. Give 'dt' or "
+         "'steps' too.");
+  }
+  if (stage.mass == MassKind::consistent &&
+      std::all_of(sections.begin(), sections.end(),
+                  [&](const Section& section) { return is_explicit(stage, section); })) {
+    fail(entry.place("mass"),
+         "explicit elements always have lumped mass, and there is no other. Remove 'mass'.");
+  }
+  if ((name == Integrator::ebe_one_pass || name == Integrator::ebe_two_pass) &&
+      stage.mass == MassKind::consistent) {
+    fail(entry.place("mass"), "{} needs a lumped capacity. Remove 'mass'.", enum_name(name));
+  }
+  if (name == Integrator::tdg && stage.deformation == Deformation::finite)
+    fail(entry.place("integrator"),
+         "tdg is for linear models. Use another integrator with finite deformation.");
+  if (!mixed) return;
+  const std::optional<NewmarkParameters> newmark = newmark_parameters(stage.integrator);
+  if (stage.type == StageType::flow)
+    fail(entry.place(), "a flow stage has no explicit elements. Remove 'integration' from &section.");
+  if (!newmark && name != Integrator::trapezoidal) {
+    fail(entry.place("integrator"),
+         "{} cannot integrate explicit or auto sections. Use {}, or make the sections implicit.",
+         enum_name(name), stage.is_mechanical() ? "newmark, central_difference, fb1 or fb2" : "trapezoidal");
+  }
+  if (newmark && newmark->gamma < 0.5)
+    fail(entry.place(), "explicit elements are unstable at any step with gamma below 0.5. Use 0.5 or more.");
+}
+
+void check_stage(const Draft& draft, const Stage& stage, const Entry& entry) {
+  const Model& model = draft.model;
+  bool massive =
+      std::any_of(model.point_masses.begin(), model.point_masses.end(), [](double mass) { return mass > 0; });
+  bool complete = true, conducts = false;
+  for (const ElementBlock& block : model.blocks) {
+    if (stage.type == StageType::flow && block.type != ElementType::quad4 && block.type != ElementType::tri3)
+      fail(entry.place(), "flow runs on quad4 and tri3, and the mesh has {}.", name_of(block.type));
+    if (is_discrete(block.type)) continue;
+    complete &= draft.diagnostics.attempt(entry.place(), [&] { check_material(draft, stage, block); });
+    massive |= model.materials[model.sections[block.section].material].density != Formula{};
+    conducts = true;
+  }
+  if (stage.type == StageType::heat && !conducts)
+    fail(entry.place(), "springs and dashpots conduct no heat, and the mesh has nothing else.");
+  if (complete && !massive && (stage.type == StageType::dynamic || stage.type == StageType::modal))
+    fail(entry.place(), "the model has no mass. Give a density, or add &mass.");
+  if (stage.traits().has_mass) check_integration(draft, stage, entry);
+}
+
+}  // namespace
+
+void check_stage_needs(const Draft& draft) {
+  for (std::size_t i = 0; i < draft.model.stages.size(); ++i) {
+    draft.diagnostics.attempt(nullptr,
+                              [&] { check_stage(draft, draft.model.stages[i], *draft.stage_entries[i]); });
+  }
+  if (draft.any_stage(StageType::heat))
+    draft.diagnostics.attempt(nullptr, [&] { check_thermal_properties(draft); });
+}
+
+}  // namespace fem::cinput

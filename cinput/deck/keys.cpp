@@ -1,0 +1,296 @@
+#include "cinput/deck/keys.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/enum_names.hpp"
+#include "common/spelling.hpp"
+
+namespace fem::cinput {
+namespace {
+
+using enum Kind;
+using Words = std::vector<std::string_view>;
+
+constexpr double kEndless = std::numeric_limits<double>::infinity();
+constexpr Range kPositive{0, kEndless, true};
+constexpr Range kNotNegative{0, kEndless};
+constexpr Range kFraction{0, 1};
+constexpr Range kCount{1, 2e9};
+constexpr Range kId{0, 9e15};
+
+template <class Enum>
+Words words(Enum any, Words first = {}) {
+  for (const std::string_view word : enum_names(any)) first.push_back(word);
+  return first;
+}
+
+Key element_key() {
+  Key key{"element", choice, 1, kRequired, "The type of element"};
+  for (const ElementType type : element_types()) key.choices.push_back(name_of(type));
+  return key;
+}
+
+Key set_key() { return {"set", name, 1, "all", "The set that it applies to"}; }
+Key during_key() {
+  return {"during", name, kAnyCount, "all it can affect", "The names of the stages in which it acts"};
+}
+
+/// A support or load.
+GroupKeys timed(std::string_view group, std::string_view summary, std::vector<Key> keys) {
+  keys.insert(keys.begin(), set_key());
+  keys.push_back({"time", factor, 1, "", "A factor; `t` starts at 0 with the first stage in which it acts"});
+  keys.push_back(during_key());
+  return {group, summary, std::move(keys)};
+}
+
+GroupKeys settings(std::string_view group, std::string_view summary, std::span<const SettingKey> rows) {
+  constexpr std::array kKinds{choice, integer, number, number_or_auto, logical};
+  GroupKeys result{group, summary, {}};
+  for (const SettingKey& row : rows) {
+    result.keys.push_back(
+        {row.name, kKinds[static_cast<int>(row.kind)], 1, row.default_value, row.summary, {}, row.choices});
+  }
+  result.keys.push_back(during_key());
+  return result;
+}
+
+// clang-format off
+std::vector<GroupKeys> model_groups() {
+  return {
+    {"model", "The model as a whole.", {
+      {"title", text, 1, "", "Shown in the listing and the report"},
+      {"space", choice, 1, "3d", "In axisymmetry x is the radius, y the axis, and forces are for the full "
+       "circle; `plane` is for heat and flow", {}, words(Space{})},
+      {"thickness", number, 1, "1", "Of plane elements", kPositive},
+      {"reference", number, 1, "0", "The temperature at which there is no thermal strain"}}},
+    {"parameters", "Any `name = value`. A value may use earlier ones, and `cinput --set` overrides it.", {}},
+    {"include", "Reads another deck at this place.", {
+      {"file", text, 1, kRequired, "Relative to the deck that names it"}}},
+    {"function", "A function that expressions can call, from one of `expression`, `table` and `file`.", {
+      {"name", name, 1, kRequired, "As expressions call it"},
+      {"expression", text, 1, "", "Of its argument, parameters and other functions"},
+      {"of", name, 1, "t", "The name of the expression's argument"},
+      {"table", number, kAnyCount, "", "x1, y1, x2, y2, ...; linear between; an x given twice makes a jump"},
+      {"file", text, 1, "", "CSV, plain columns or a PEER .AT2 record"},
+      {"column", integer, 1, "2, or 1 with dt", "The file's column of values", kCount},
+      {"dt", number, 1, "", "The step of a file that has no column of times", kPositive},
+      {"scale", number, 1, "1", "Multiplies the values"},
+      {"outside", choice, 1, "hold; zero for a file", "Its value beyond the rows", {}, words(Outside{})}}},
+    {"block", "A generated mesh, from `box` or `points`. It defines the sets NAME and NAME.xmin to NAME.zmax.", {
+      {"name", name, 1, "block1, block2, ...", "Names its sets"},
+      element_key(),
+      {"divisions", integer, 3, kRequired, "Cells along each of the block's directions", kCount},
+      {"box", number, 6, "", "xmin, xmax, ymin, ymax, zmin, zmax"},
+      {"points", number, 60, "", "The coordinates of 2 or 3, 4 or 8, or 8 or 20 control points, in VTK's order"},
+      {"grading", number, 3, "1", "The last element's size over the first's, per direction", {1e-9, 1e9}},
+      {"map", field, 3, "x, y, z", "The final coordinates"},
+      {"merge", logical, 1, "true", "Joins its nodes to the blocks' nodes that they coincide with"}}},
+    {"mesh", "A mesh file. Its named groups become sets.", {
+      {"file", text, 1, kRequired, "Gmsh .msh 2.2 or 4.1, text or binary; or Abaqus .inp"},
+      {"scale", number, 1, "1", "Multiplies the coordinates", kPositive}}},
+    {"nodes", "Nodes written out.", {
+      {"coordinates", number, kAnyCount, kRequired, "As many for each node as the space has dimensions"},
+      {"ids", integer, kAnyCount, "the next free ids", "One for each node", kId}}},
+    {"elements", "Elements written out.", {
+      {"name", name, 1, "", "Names the set of these elements"},
+      element_key(),
+      {"nodes", integer, kAnyCount, kRequired, "Each element's node ids, in VTK's order", kId},
+      {"ids", integer, kAnyCount, "the next free ids", "One for each element", kId}}},
+    {"set", "What meets all the rules given. Elements meet a geometric rule by their centroid.", {
+      {"name", name, 1, kRequired, "As other groups refer to it"},
+      {"x", number, 2, "", "One value for a plane, two for a range"},
+      {"y", number, 2, "", "Likewise"},
+      {"z", number, 2, "", "Likewise"},
+      {"where", field, 1, "", "A condition, such as 'x^2 + y^2 < 1'"},
+      {"near", number, 3, "", "The node nearest to this point, among those that meet the other rules"},
+      {"nodes", integer, kAnyCount, "", "Node ids", kId},
+      {"elements", integer, kAnyCount, "", "Element ids", kId},
+      {"of", name, kAnyCount, "", "The union of these sets"}}}};
+}
+
+std::vector<GroupKeys> property_groups() {
+  return {
+    {"material", "Properties, evaluated at the integration points.", {
+      {"name", name, 1, "", "As &section refers to it"},
+      {"model", choice, 1, "elastic", "The law at finite strain, where `elastic` is St Venant-Kirchhoff", {},
+       words(MaterialModel{})},
+      {"young", field, 1, "", "Young's modulus", kPositive},
+      {"poisson", field, 1, "", "Poisson's ratio", {-1, 0.5, true}},
+      {"lambda", field, 1, "", "Lame's first constant; with `mu`, instead of `young` and `poisson`"},
+      {"mu", field, 1, "", "The shear modulus", kPositive},
+      {"density", field, 1, "", "Mass per unit volume", kNotNegative},
+      {"expansion", field, 1, "0", "Thermal strain per degree"},
+      {"yield", field, 1, "", "The first yield stress of von Mises plasticity", kPositive},
+      {"hardening", field, 1, "0", "Isotropic: the slope of uniaxial stress against plastic strain"},
+      {"kinematic", field, 1, "0", "Kinematic: the same slope", kNotNegative},
+      {"saturation", field, 2, "", "The limit stress and the exponent of saturating hardening", kPositive},
+      {"curve", number, kAnyCount, "", "Instead of `yield`: plastic strain, stress, ...; from strain 0, and "
+       "level past its end", kNotNegative},
+      {"update", choice, 1, "backward", "The plastic stress update", {}, words(StressUpdate{})},
+      {"update_alpha", number, 1, "0.5", "The weight of the step's end, for midpoint and trapezoidal", {0.5, 1}},
+      {"rate", choice, 1, "jaumann", "The stress rate of plastic and hypoelastic materials", {},
+       words(StressRate{})},
+      {"conductivity", thermal_field, 1, "", "Thermal conductivity", kPositive},
+      {"specific_heat", thermal_field, 1, "", "Heat capacity per unit mass", kPositive},
+      {"gamma", number, 1, "", "A gas's ratio of specific heats", {1, kEndless, true}}}},
+    {"section", "Properties of elements. A later section overrides an earlier one, key by key.", {
+      set_key(),
+      {"material", name, 1, "the only one", "The name of a material"},
+      {"formulation", choice, 1, "auto", "`auto` is `full`, but a form that does not lock for plastic materials "
+       "and from Poisson's ratio 0.49 on", {}, words(Formulation{}, {"auto"})},
+      {"integration", choice, 1, "implicit", "In time; `auto` decides by each element's critical step", {},
+       words(Integration{})},
+      {"thickness", field, 1, "the model's", "Of plane elements", kPositive},
+      {"area", field, 1, "", "Of bars", kPositive},
+      {"stiffness", field, 1, "", "Of springs", kPositive},
+      {"viscosity", field, 1, "", "Of dashpots", kNotNegative},
+      {"direction", number, 3, "along the element", "In which springs and dashpots act"},
+      {"rayleigh", number, 2, "the stage's", "a, b of the damping C = aM + bK", kNotNegative}}},
+    {"mass", "Point masses.", {
+      set_key(),
+      {"value", field, 1, kRequired, "At each node", kNotNegative}}}};
+}
+
+std::vector<GroupKeys> load_groups() {
+  return {
+    timed("fix", "Holds or moves nodes, or sets their temperature.", {
+      {"dofs", choice, 4, "all directions", "What is held", {}, {"x", "y", "z", "temperature"}},
+      {"value", field, 4, "0", "One for all, or one for each"},
+      {"absolute", logical, 1, "false", "Beginning in a later stage, it moves its nodes to `value`, not by it"}}),
+    timed("force", "Forces at nodes.", {
+      {"value", field, 3, kRequired, "At each node"},
+      {"total", logical, 1, "false", "Shares the value equally among the nodes"}}),
+    timed("traction", "A load on faces.", {{"value", field, 3, kRequired, "A vector per unit undeformed area"}}),
+    timed("pressure", "It follows the surface under finite deformation.", {
+      {"value", field, 1, kRequired, "Pushing inward"}}),
+    timed("body_force", "A load in elements.", {{"value", field, 3, kRequired, "A vector per unit volume"}}),
+    timed("gravity", "A load on the mass of elements and on point masses.", {
+      {"value", field, 3, kRequired, "A vector per unit mass"}}),
+    timed("ground_motion", "Shakes all supports in dynamic stages. Results are relative to the ground.", {
+      {"value", number, 3, kRequired, "Times `time`, the ground's acceleration"}}),
+    timed("temperature", "Thermal strain. After a heat stage, that stage's temperatures are used instead.", {
+      {"value", field, 1, kRequired, "The rise above the stress-free temperature"}}),
+    timed("flux", "Heat through faces.", {{"value", field, 1, kRequired, "Into the body, per unit area"}}),
+    timed("heat_source", "Heat released in elements.", {{"value", field, 1, kRequired, "Per unit volume"}}),
+    timed("convection", "Heat exchange of faces with a fluid.", {
+      {"coefficient", field, 1, kRequired, "Per unit area and degree", kNotNegative},
+      {"ambient", field, 1, kRequired, "The fluid's temperature"}}),
+    timed("radiation", "Radiation of faces to their surroundings. Temperatures are absolute.", {
+      {"emissivity", field, 1, kRequired, "Of the faces", kFraction},
+      {"ambient", field, 1, kRequired, "The surroundings' temperature", kNotNegative},
+      {"stefan_boltzmann", number, 1, kRequired, "In the deck's units: 5.670374e-8 in SI", kPositive}}),
+    timed("far_field", "The free stream of a flow, imposed on what enters through these faces.", {
+      {"density", field, 1, kRequired, "Of the free stream", kPositive},
+      {"velocity", field, 2, kRequired, "Likewise"},
+      {"pressure", field, 1, kRequired, "Likewise", kPositive}}),
+    timed("wall", "A slip wall. A flow's other boundaries are free outflow.", {}),
+    {"initial", "The state at the start. A later group overrides an earlier one.", {
+      set_key(),
+      {"displacement", field, 3, "0", "At the start of the first mechanical stage"},
+      {"velocity", field, 3, "0", "Likewise, or of a flow"},
+      {"stress", field, 6, "0", "xx, yy, zz, xy, yz, xz; a bar takes xx along its axis"},
+      {"temperature", field, 1, "0", "At the start of the first heat stage"},
+      {"density", field, 1, "", "Of a flow", kPositive},
+      {"pressure", field, 1, "", "Of a flow", kPositive}}}};
+}
+
+std::vector<GroupKeys> stage_groups() {
+  return {
+    {"analysis", "A stage. Stages run in the order written. Give any two of `dt`, `steps` and `duration`.", {
+      {"name", name, 1, "its type", "As `during` refers to it"},
+      {"type", choice, 1, kRequired, "The kind of analysis", {}, words(StageType{})},
+      {"dt", number, 1, "", "The step; shortened if it does not divide `duration`", kPositive},
+      {"steps", integer, 1, "1 if static or steady", "The number of equal steps", kCount},
+      {"duration", number, 1, "1 if static or steady", "Given alone with explicit elements, the stable step is "
+       "chosen", kPositive},
+      {"steady", logical, 1, "true for heat without times", "Heat: leaves out the capacity. Flow: stops once "
+       "nothing changes"},
+      {"deformation", choice, 1, "small; finite once it was", "A finite modal stage is stiffened by the present "
+       "stress", {}, words(Deformation{})},
+      {"mass", choice, 1, "auto", "Also heat capacity. `auto` is lumped for linear elements; explicit elements "
+       "are always lumped", {}, words(MassKind{})},
+      {"rayleigh", number, 2, "0", "a, b of the damping C = aM + bK", kNotNegative},
+      {"damping_ratio", number, 1, "", "Rayleigh damping with this ratio at both `frequencies`", kNotNegative},
+      {"frequencies", number, 2, "", "In cycles per unit time", kPositive},
+      {"modes", integer, 1, "", "How many of the lowest modes to find", kCount},
+      {"integrator", choice, 1, "newmark; trapezoidal for heat and flow", "The last three are for heat", {},
+       words(Integrator{})},
+      {"beta", number, 1, "0.25", "Of newmark", kNotNegative},
+      {"gamma", number, 1, "0.5", "Of newmark", kNotNegative},
+      {"alpha", number, 1, "-0.05; 1", "Of hht, -1/3 to 0; of the integrators for heat and flow", {-0.9, 1}},
+      {"rho_infinity", number, 1, "0.8", "Of generalized_alpha: what is left of a high mode after a step",
+       kNotNegative},
+      {"theta", number, 1, "1.4", "Of wilson", {1, kEndless}},
+      {"alpha1", number, 1, "1", "Of fb1 and fb2", kNotNegative},
+      {"alpha2", number, 1, "1", "Of fb1 and fb2", kNotNegative},
+      {"sweep", choice, 1, "gauss_seidel", "Of tdg", {}, words(Sweep{})}}},
+    settings("solver", "The linear solver.", solver_keys()),
+    settings("newton", "The nonlinear iteration.", newton_keys()),
+    {"output", "Frames and checkpoints. A stage's last step is always a frame.", {
+      {"every", integer, 1, "", "Steps between frames", kCount},
+      {"frames", integer, 1, "100", "About this many frames a stage", kCount},
+      {"fields", choice, kAnyCount, "all that apply", "What a frame holds", {},
+       {"displacement", "velocity", "acceleration", "reaction", "stress", "mises", "plastic_strain",
+        "temperature", "heat_flux", "density", "pressure", "mach", "pressure_coefficient"}},
+      {"checkpoint_seconds", number, 1, "300", "Wall time between checkpoints", kNotNegative},
+      during_key()}},
+    {"history", "Columns of history.csv. Over a set, reactions add up and the rest is the nodes' mean.", {
+      {"name", name, 1, "the set's", "Starts the columns' names, in lower case"},
+      {"near", number, 3, "", "The node nearest to this point"},
+      set_key(),
+      {"quantities", choice, kAnyCount, kRequired, "The energies are for the whole model", {},
+       {"ux", "uy", "uz", "vx", "vy", "vz", "ax", "ay", "az", "ax_absolute", "ay_absolute", "az_absolute",
+        "rx", "ry", "rz", "sxx", "syy", "szz", "sxy", "syz", "sxz", "mises", "plastic_strain", "temperature",
+        "density", "pressure", "mach", "kinetic_energy", "internal_energy", "external_work", "damping_work",
+        "hourglass_energy"}}}}};
+}
+// clang-format on
+
+}  // namespace
+
+bool Range::holds(double value) const {
+  return std::isfinite(value) && (open ? value > low && value < high : value >= low && value <= high);
+}
+
+std::string Range::describe() const {
+  if (std::isinf(low)) return "";
+  if (std::isinf(high)) return fmt::format("{} {:g}", open ? "above" : "at least", low);
+  return open ? fmt::format("above {:g} and below {:g}", low, high)
+              : fmt::format("from {:g} to {:g}", low, high);
+}
+
+const Key* GroupKeys::find(std::string_view key) const {
+  const auto found =
+      std::find_if(keys.begin(), keys.end(), [&](const Key& each) { return each.name == key; });
+  return found == keys.end() ? nullptr : &*found;
+}
+
+std::span<const GroupKeys> group_table() {
+  static const std::vector<GroupKeys> table = [] {
+    std::vector<GroupKeys> all;
+    for (const auto& some : {model_groups(), property_groups(), load_groups(), stage_groups()})
+      all.insert(all.end(), some.begin(), some.end());
+    return all;
+  }();
+  return table;
+}
+
+const GroupKeys* find_group(std::string_view name) {
+  for (const GroupKeys& group : group_table()) {
+    if (group.name == name) return &group;
+  }
+  return nullptr;
+}
+
+std::string unknown_group(std::string_view name) {
+  std::vector<std::string> known;
+  for (const GroupKeys& group : group_table()) known.emplace_back(group.name);
+  const std::string near = suggestion(name, known);
+  return fmt::format("there is no group &{}.{}", name,
+                     near.empty() ? " 'cinput --keys' lists the groups." : near);
+}
+
+}  // namespace fem::cinput

@@ -1,0 +1,179 @@
+#include "cinput/mesh/import.hpp"
+
+#include "cinput/mesh/geometry.hpp"
+
+namespace fem::cinput {
+namespace {
+
+class Importer {
+ public:
+  Importer(MeshFile file, const Part& part, Diagnostics& diagnostics)
+      : file_(std::move(file)), node_map_(file_.node_ids), part_(part), diagnostics_(diagnostics) {
+    if (const std::optional<Id> twin = node_map_.duplicate())
+      fail(part.place, "'{}' has two nodes numbered {}. Renumber one.", part.name, *twin);
+    mesh_.node_ids = std::move(file_.node_ids);
+    mesh_.points = std::move(file_.points);
+    mesh_.parts = {part};
+  }
+
+  Mesh mesh(int dimension) {
+    for (const MeshFile::Cell& cell : file_.cells) top_ = std::max(top_, info(cell.shape).dimension);
+    if (top_ == 0) fail(part_.place, "'{}' has no elements. Mesh the part before saving it.", part_.name);
+    if (top_ != 1 && top_ != dimension) {
+      fail(part_.place, "'{}' is a {}-D mesh, but the model is {}-D. {}", part_.name, top_, dimension,
+           top_ == 2
+               ? "Give 'space' on &model; or, for a solid, mesh the volume and put it in a physical group."
+               : "Change 'space' on &model.");
+    }
+    add_elements();
+    flatten(dimension);
+    for (auto& [name, group] : file_.groups) mesh_.regions[name] = region_of(name, group);
+    match_facets();
+    orient(mesh_, surfaces_, diagnostics_);
+    return std::move(mesh_);
+  }
+
+ private:
+  std::span<const Index> nodes_of(const MeshFile::Cell& cell) {
+    const std::size_t count = info(cell.shape).nodes;
+    for (std::size_t a = 0; a < count; ++a) {
+      const Id id = file_.cell_nodes[cell.start + a];
+      nodes_[a] = node_map_.find(id);
+      if (nodes_[a] < 0)
+        fail(cell.place == nullptr ? part_.place : cell.place,
+             "element {} uses node {}, which '{}' does not have.", cell.id, id, part_.name);
+    }
+    return std::span(nodes_).first(count);
+  }
+
+  void add_elements() {
+    std::map<std::int64_t, std::vector<Index>> by_surface;
+    for (const MeshFile::Cell& cell : file_.cells) {
+      const ShapeInfo& shape = info(cell.shape);
+      element_of_.push_back(cell.type || shape.dimension == top_ ? mesh_.element_count() : -1);
+      if (element_of_.back() < 0) continue;
+      const std::optional<ElementType> type =
+          cell.type ? cell.type : element_type_named(cell.shape == Shape::line2 ? "bar2" : shape.name);
+      if (!type)
+        fail(part_.place, "'{}' has only lines, and bars have two nodes. Mesh it at order 1.", part_.name);
+      if (shape.dimension == 2) by_surface[cell.surface].push_back(mesh_.element_count());
+      mesh_.add_element(cell.id, *type, nodes_of(cell));
+    }
+    for (auto& surface : by_surface) surfaces_.push_back(std::move(surface.second));
+    if (const std::size_t extras = file_.cells.size() - mesh_.types.size(); extras > 0) {
+      diagnostics_.note(part_.place,
+                        "'{}' has {} elements; its {} cells of lower dimension only serve to define sets.",
+                        part_.name, mesh_.element_count(), extras);
+    }
+  }
+
+  void flatten(int dimension) {
+    Box box;
+    for (const Index node : mesh_.connectivity) box.include(mesh_.points[node]);
+    for (int axis = dimension; axis < 3; ++axis) {
+      if (box.high[axis] - box.low[axis] > 1e-6 * box.diagonal()) {
+        fail(part_.place, "the model is {}-D, but {} varies from {:g} to {:g} in '{}'. Mesh it {}.",
+             dimension, "xyz"[axis], box.low[axis], box.high[axis], part_.name,
+             dimension == 2 ? "in the x-y plane" : "along x");
+      }
+      for (Point& point : mesh_.points) point[axis] = 0;
+    }
+  }
+
+  Region region_of(const std::string& name, const MeshFile::Group& group) {
+    Region region;
+    if (group.cells) {
+      region.elements.emplace();
+      for (const Index index : *group.cells) {
+        const MeshFile::Cell& cell = file_.cells[index];
+        if (element_of_[index] >= 0) {
+          region.elements->push_back(element_of_[index]);
+          continue;
+        }
+        const std::span<const Index> nodes = nodes_of(cell);
+        region.nodes.insert(region.nodes.end(), nodes.begin(), nodes.end());
+        if (info(cell.shape).dimension == top_ - 1)
+          facets_[name].push_back(face_key(nodes.first(info(cell.shape).corners)));
+      }
+      sort_unique(*region.elements);
+      for (const Index node : nodes_of_elements(mesh_, *region.elements)) region.nodes.push_back(node);
+    }
+    if (group.faces) {
+      region.faces.emplace();
+      for (const Face face : *group.faces) {
+        if (element_of_[face.element] >= 0) region.faces->push_back({element_of_[face.element], face.side});
+      }
+      sort_unique(*region.faces);
+      if (!group.cells) region.nodes = nodes_of_faces(mesh_, *region.faces);
+    }
+    if (group.nodes) {
+      region.nodes.clear();
+      for (const Id id : *group.nodes) region.nodes.push_back(node_map_.find(id));
+      std::erase(region.nodes, -1);
+    }
+    sort_unique(region.nodes);
+    return region;
+  }
+
+  void match_facets() {
+    if (facets_.empty()) return;
+    std::vector<bool> marked(mesh_.node_count());
+    for (const auto& named : facets_) {
+      for (const Index node : mesh_.regions[named.first].nodes) marked[node] = true;
+    }
+    const std::vector<std::pair<FaceKey, Face>> faces = marked_faces(mesh_, marked);
+    for (const auto& [name, keys] : facets_) {
+      Region& region = mesh_.regions[name];
+      if (!region.faces) region.faces.emplace();
+      std::size_t loose = 0;
+      for (const FaceKey& key : keys) {
+        const auto found = std::lower_bound(faces.begin(), faces.end(), std::pair(key, Face{0, 0}));
+        if (found == faces.end() || found->first != key) {
+          ++loose;
+          continue;
+        }
+        region.faces->push_back(found->second);
+        region.two_sided |= found + 1 != faces.end() && found[1].first == key;
+      }
+      sort_unique(*region.faces);
+      if (loose > 0)
+        diagnostics_.warn(part_.place, "{} faces of '{}' are not sides of any element, and are left out.",
+                          loose, name);
+    }
+  }
+
+  MeshFile file_;
+  IdMap node_map_;
+  const Part& part_;
+  Diagnostics& diagnostics_;
+  Mesh mesh_;
+  int top_ = 0;
+  std::array<Index, kMaxNodes> nodes_{};
+  std::vector<Index> element_of_;
+  std::vector<std::vector<Index>> surfaces_;
+  std::map<std::string, std::vector<FaceKey>> facets_;
+};
+
+}  // namespace
+
+Mesh import_mesh(MeshFile file, const Part& part, int dimension, Diagnostics& diagnostics) {
+  return Importer(std::move(file), part, diagnostics).mesh(dimension);
+}
+
+void orient(Mesh& mesh, const std::vector<std::vector<Index>>& surfaces, Diagnostics& diagnostics) {
+  std::vector<Index> turned;
+  for (const std::vector<Index>& elements : surfaces) {
+    if (std::all_of(elements.begin(), elements.end(),
+                    [&](Index element) { return is_inverted(mesh, element); })) {
+      turned.insert(turned.end(), elements.begin(), elements.end());
+    }
+  }
+  if (turned.empty()) return;
+  const Part& part = mesh.parts[mesh.part_of[turned[0]]];
+  diagnostics.note(part.place,
+                   "{} elements of '{}' were clockwise or mirrored throughout, and are turned over.",
+                   turned.size(), part.name);
+  mirror_elements(mesh, turned);
+}
+
+}  // namespace fem::cinput

@@ -1,0 +1,118 @@
+#include "cinput/model/draft.hpp"
+
+#include "common/enum_names.hpp"
+#include "common/spelling.hpp"
+
+namespace fem::cinput {
+namespace {
+
+/// Tries the factor at the ends of the steps, or at a thousand times in each stage.
+void check_factor(const Entry& entry, const Timing& timing, const Model& model) {
+  constexpr std::int64_t kSamples = 1000;
+  const Expression factor(*timing.time, model.library, {"t"});
+  double start = 0;
+  for (Index index = timing.stages.front(); index <= timing.stages.back(); ++index) {
+    const Stage& stage = model.stages[index];
+    const std::int64_t samples = stage.steps == 0 ? kSamples : std::min(stage.steps, kSamples);
+    const bool acts = std::binary_search(timing.stages.begin(), timing.stages.end(), index);
+    for (std::int64_t i = 0; acts && i <= samples; ++i) {
+      const double t = start + stage.duration * static_cast<double>(i) / static_cast<double>(samples);
+      if (!std::isfinite(factor(t)))
+        fail(entry.place("time"), "'time' is {} at t = {:g}. Mend the expression.", factor(t), t);
+    }
+    start += stage.duration;
+  }
+}
+
+}  // namespace
+
+bool Draft::for_each(std::string_view group, const std::function<void(const Entry&)>& work) {
+  bool well = true;
+  for (const Entry* entry : deck.all(group))
+    well &= !entry->broken() && diagnostics.attempt(entry->place(), [&] { work(*entry); });
+  return well;
+}
+
+const Section& Draft::section(Index element) const {
+  if (section_of.empty()) throw Skipped();
+  return model.sections[section_of[element]];
+}
+
+std::vector<Index> Draft::stages_of(const Entry& entry, const std::function<bool(Index)>& affects) const {
+  if (!has_stages) throw Skipped();
+  std::vector<Index> stages;
+  std::vector<std::string> names;
+  for (const Stage& stage : model.stages) {
+    if (!entry.has("during") && affects(static_cast<Index>(names.size())))
+      stages.push_back(static_cast<Index>(names.size()));
+    names.push_back(stage.name);
+  }
+  for (const std::string& name : entry.texts("during")) {
+    const Place place = entry.place("during", stages.size());
+    const auto index = static_cast<Index>(std::find(names.begin(), names.end(), name) - names.begin());
+    if (index == std::ssize(names))
+      fail(place, "there is no stage '{}'.{} The stages are {}.", name, suggestion(name, names),
+           listed(names, "and"));
+    if (!affects(index))
+      fail(place, "this &{} cannot affect the {} stage '{}'. Take it out of 'during'.", entry.group(),
+           enum_name(model.stages[index].type), name);
+    stages.push_back(index);
+  }
+  sort_unique(stages);
+  if (stages.empty())
+    diagnostics.warn(entry.place(), "this &{} can affect none of the stages, and is left out.",
+                     entry.group());
+  return stages;
+}
+
+Timing Draft::timing_of(const Entry& entry, const std::function<bool(Index)>& affects) const {
+  Timing timing{{}, stages_of(entry, affects)};
+  if (entry.has("time") && !timing.stages.empty()) {
+    timing.time = entry.formula("time");
+    check_factor(entry, timing, model);
+  }
+  return timing;
+}
+
+std::vector<Formula> Draft::vector_of(const Entry& entry, std::string_view key) const {
+  const std::size_t axes = model.dimension();
+  const std::size_t count = entry.count(key);
+  if (count > axes)
+    fail(entry.place(key, axes), "'{}' has {} values, but the model is {}-D. Give one for each axis.", key,
+         count, axes);
+  if (count < axes && !entry.is_indexed(key)) {
+    diagnostics.warn(entry.place(key), "'{}' has {} of its {} components; it is 0 along {}.", key, count,
+                     axes, count + 1 < axes ? "y and z" : std::string(1, "xyz"[count]));
+  }
+  std::vector<Formula> components;
+  for (std::size_t axis = 0; axis < axes; ++axis) components.push_back(entry.formula(key, 0, axis));
+  return components;
+}
+
+std::string Draft::label_of(const Entry& entry) {
+  return entry.nodal ? std::string(entry.group())
+                     : fmt::format("{} {}", entry.group(), entry.text("set", "all"));
+}
+
+SpatialValue::SpatialValue(const Draft& draft, const Entry& entry, std::string_view key, std::size_t index,
+                           double fallback)
+    : expression_(entry.formula(key, fallback, index), draft.model.library,
+                  entry.keys().find(key)->kind == Kind::thermal_field
+                      ? std::vector<std::string>{"x", "y", "z", "temperature"}
+                      : std::vector<std::string>{"x", "y", "z"}),
+      key_(entry.keys().find(key)),
+      place_(entry.place(key, index)),
+      dimension_(draft.model.dimension()) {
+  if (const Formula formula = entry.formula(key, fallback, index); formula.is_constant())
+    constant_ = formula.constant;
+}
+
+double SpatialValue::evaluate(const Point& at, double temperature) const {
+  const double value = expression_(std::array{at[0], at[1], at[2], temperature});
+  if (key_->range.holds(value)) return value;
+  fail(place_, "{} is {:g} at {}{}. It must be {} everywhere.", key_->name, value, describe(at, dimension_),
+       expression_.uses("temperature") ? fmt::format(" and the initial temperature {:g}", temperature) : "",
+       std::isfinite(value) ? key_->range.describe() : "a finite number");
+}
+
+}  // namespace fem::cinput

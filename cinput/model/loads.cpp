@@ -1,0 +1,254 @@
+#include <set>
+
+#include "cinput/model/measures.hpp"
+#include "cinput/text/text_file.hpp"
+#include "common/enum_names.hpp"
+
+namespace fem::cinput {
+namespace {
+
+using Sample = Measures::Sample;
+
+bool affects(const Model& model, LoadKind kind, Index index) {
+  const Stage& stage = model.stages[index];
+  if (kind == LoadKind::ground_motion) return stage.type == StageType::dynamic;
+  if (kind == LoadKind::far_field || kind == LoadKind::wall) return stage.type == StageType::flow;
+  if (kind > LoadKind::temperature) return stage.type == StageType::heat;
+  const bool heated = std::any_of(model.stages.begin(), model.stages.begin() + index,
+                                  [](const Stage& earlier) { return earlier.type == StageType::heat; });
+  return stage.is_mechanical() && (kind != LoadKind::temperature || !heated);
+}
+
+bool calls(std::string_view text, const std::string& function, const Library& library,
+           std::set<std::string>& followed) {
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const std::size_t start = at;
+    while (at < text.size() && is_name_character(text[at])) ++at;
+    const std::string word(text.substr(start, at - start));
+    if (word == function) return true;
+    for (const Function& other : library.functions) {
+      if (other.name == word && followed.insert(word).second &&
+          calls(other.expression, function, library, followed))
+        return true;
+    }
+  }
+  return false;
+}
+
+class LoadBuilder {
+ public:
+  LoadBuilder(Draft& draft, const Entry& entry, LoadKind kind)
+      : draft_(draft), entry_(entry), sets_(*draft.sets) {
+    load_.label = Draft::label_of(entry);
+    load_.kind = kind;
+    components_ = kind < LoadKind::temperature ? draft.model.dimension() : 1;
+  }
+
+  void build() {
+    using enum LoadKind;
+    const LoadKind kind = load_.kind;
+    if (entry_.has("value") && components_ == draft_.model.dimension() && kind < temperature &&
+        kind != pressure)
+      load_.formulas = draft_.vector_of(entry_, "value");
+    for (std::size_t i = 0; entry_.has("value") && i < 3; ++i)
+      values_.emplace_back(draft_, entry_, "value", i);
+    if (kind == force || kind == temperature) {
+      at_nodes();
+    } else if (kind == body_force || kind == gravity || kind == heat_source) {
+      in_elements();
+    } else if (kind != ground_motion) {
+      on_faces();
+    }
+    if (kind == pressure) load_.formulas = {entry_.formula("value")};
+    if (kind < pressure) load_.formulas.clear();
+    load_.timing = draft_.timing_of(entry_, [&](Index stage) { return affects(draft_.model, kind, stage); });
+    if (load_.timing.stages.empty()) return;
+    if (kind == ground_motion) check_ground_motion();
+    if (kind == wall) entry_.refuse({"time"}, "a wall has no value to scale");
+    check_effect();
+    for (auto& [node, value] : sums_.sorted()) {
+      load_.nodes.push_back(node);
+      load_.values.insert(load_.values.end(), value.begin(), value.begin() + components_);
+      if (!std::isfinite(value[0] + value[1] + value[2]))
+        fail(nullptr, "the load is not finite at node {}. Check its value.", draft_.mesh.node_ids[node]);
+    }
+    draft_.model.loads.push_back(std::move(load_));
+  }
+
+ private:
+  /// Sums for the nodes that are reached.
+  class Sums {
+   public:
+    void add(Index node, const Point& value) {
+      if (slots_.size() <= static_cast<std::size_t>(node))
+        slots_.resize(2 * static_cast<std::size_t>(node) + 1, -1);
+      if (slots_[node] < 0) {
+        slots_[node] = static_cast<Index>(sums_.size());
+        sums_.emplace_back(node, Point{});
+      }
+      sums_[slots_[node]].second = sums_[slots_[node]].second + value;
+    }
+    const std::vector<std::pair<Index, Point>>& sorted() {
+      std::sort(sums_.begin(), sums_.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+      return sums_;
+    }
+
+   private:
+    std::vector<Index> slots_;
+    std::vector<std::pair<Index, Point>> sums_;
+  };
+
+  Point value_at(const Point& at) const { return {values_[0](at), values_[1](at), values_[2](at)}; }
+
+  void spread(const Cell& cell, const Sample& sample, const Point& intensity) {
+    for (int a = 0; a < cell.size(); ++a) sums_.add(cell.node(a), sample.size * sample.shape[a] * intensity);
+  }
+
+  void at_nodes() {
+    if (!entry_.nodal) {
+      const std::vector<Index>& nodes = sets_.nodes(entry_);
+      const double share = entry_.flag("total", false) ? static_cast<double>(nodes.size()) : 1;
+      for (const Index node : nodes) sums_.add(node, 1 / share * value_at(draft_.mesh.points[node]));
+      return;
+    }
+    for (std::size_t i = 0; i < entry_.nodal->nodes.size(); ++i) {
+      Point value{};
+      value[entry_.nodal->component] = entry_.nodal->values[i];
+      const Index node = sets_.node_with_id(entry_.nodal->nodes[i]);
+      if (node >= 0) sums_.add(node, value);
+      if (node < 0 && load_.kind == LoadKind::force && value != Point{})
+        fail(nullptr, "node {} has a force, but belongs to no element.", entry_.nodal->nodes[i]);
+    }
+  }
+
+  void in_elements() {
+    const bool by_mass = load_.kind == LoadKind::gravity;
+    bool weighed = false;
+    if (by_mass && !draft_.model.point_masses.empty()) {
+      for (const Index node : sets_.nodes(entry_.text("set", "all"))) {
+        const double mass = draft_.model.point_masses[node];
+        if (mass > 0) sums_.add(node, mass * value_at(draft_.mesh.points[node]));
+        weighed |= mass > 0;
+      }
+    }
+    const std::vector<Index>& elements =
+        weighed ? sets_.elements(entry_.text("set", "all")) : sets_.elements(entry_);
+    const Measures measures(draft_);
+    for (const Index element : elements) {
+      if (is_discrete(draft_.mesh.types[element])) continue;
+      const Entry& material = *draft_.material_entries[draft_.section(element).material];
+      if (by_mass && !material.has("density"))
+        fail(material.place(), "the material '{}' needs a 'density' for &gravity.",
+             draft_.material(element).name);
+      weighed = true;
+      measures.over(element, [&](const Cell& cell, const Sample& sample) {
+        spread(cell, sample,
+               (by_mass ? measures.density(element, sample.position) : 1) * value_at(sample.position));
+      });
+    }
+    if (!weighed)
+      fail(entry_.place("set"), "the set '{}' is empty for &{}: springs and dashpots have no volume or mass.",
+           entry_.text("set", "all"), entry_.group());
+  }
+
+  void on_faces() {
+    const std::vector<Face>& faces = sets_.faces(entry_);
+    const bool nodal = entry_.has("value");
+    const bool directed = load_.kind == LoadKind::pressure || load_.kind >= LoadKind::far_field;
+    if (directed && sets_.is_two_sided(entry_))
+      fail(
+          entry_.place("set"),
+          "'{}' lies between elements, so it has no outer side for &{}. Choose a boundary, or use &traction.",
+          entry_.text("set"), entry_.group());
+    std::vector<SpatialValue> checked;
+    for (const Key& key : entry_.keys().keys) {
+      if (nodal || (key.kind != Kind::field && key.kind != Kind::number)) continue;
+      for (const Formula& formula :
+           key.most > 1 ? draft_.vector_of(entry_, key.name) : std::vector{entry_.formula(key.name)})
+        load_.formulas.push_back(formula);
+      for (int i = 0; i < key.most; ++i) checked.emplace_back(draft_, entry_, key.name, i);
+    }
+    const Measures measures(draft_);
+    for (const Face face : faces) {
+      measures.over(face, [&](const Cell& cell, const Sample& sample) {
+        for (const SpatialValue& value : checked) value(sample.position);
+        if (nodal)
+          spread(cell, sample,
+                 directed ? -values_[0](sample.position) * sample.normal : value_at(sample.position));
+      });
+      if (nodal && !directed) continue;
+      load_.faces.elements.push_back(face.element);
+      load_.faces.sides.push_back(face.side);
+    }
+  }
+
+  void check_ground_motion() {
+    if (entry_.text("set", "all") != "all")
+      entry_.refuse({"set"}, "the ground moves all supports alike (&fix with 'time' moves some)");
+    load_.label = "ground_motion";
+    if (draft_.model.supports.empty() && !draft_.diagnostics.failed())
+      draft_.diagnostics.warn(entry_.place(), "the model has no supports for the ground to shake.");
+    for (const Entry* source : draft_.deck.all("function")) {
+      std::set<std::string> followed;
+      const Library& library = draft_.model.library;
+      if (!source->has("file") || !load_.timing.time ||
+          !calls(load_.timing.time->text, source->text("name"), library, followed))
+        continue;
+      const std::vector<double>& times =
+          std::find_if(library.functions.begin(), library.functions.end(), [&](const Function& each) {
+            return each.name == source->text("name");
+          })->abscissas;
+      const double spacing = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
+      for (const Index index : load_.timing.stages) {
+        const Stage& stage = draft_.model.stages[index];
+        if (stage.steps == 0 || stage.duration / static_cast<double>(stage.steps) <= 1.001 * spacing)
+          continue;
+        draft_.diagnostics.warn(draft_.stage_entries[index]->place("dt"),
+                                "dt = {:g} is coarser than the record '{}', whose step is {:g}, so peaks are "
+                                "missed. Use a dt of at most that.",
+                                stage.duration / static_cast<double>(stage.steps), source->text("name"),
+                                spacing);
+      }
+    }
+  }
+
+  void check_effect() const {
+    const Model& model = draft_.model;
+    const bool expands =
+        std::any_of(model.materials.begin(), model.materials.end(),
+                    [](const Material& material) { return material.expansion != Formula{}; });
+    if (load_.kind == LoadKind::temperature && !expands)
+      draft_.diagnostics.warn(entry_.place(),
+                              "no material has an 'expansion', so &temperature has no effect.");
+    if (std::all_of(load_.timing.stages.begin(), load_.timing.stages.end(),
+                    [&](Index stage) { return model.stages[stage].type == StageType::modal; })) {
+      draft_.diagnostics.warn(entry_.place(),
+                              "a modal stage starts no load, so this &{} has no effect. To preload, add a "
+                              "static stage before it.",
+                              entry_.group());
+    }
+  }
+
+  Draft& draft_;
+  const Entry& entry_;
+  Sets& sets_;
+  Load load_;
+  int components_;
+  std::vector<SpatialValue> values_;
+  Sums sums_;
+};
+
+}  // namespace
+
+void read_loads(Draft& draft) {
+  const auto names = enum_names(LoadKind{});
+  for (const Entry& entry : draft.deck.entries) {
+    const auto* name = std::find(names.begin(), names.end(), entry.group());
+    if (name == names.end() || entry.broken()) continue;
+    draft.diagnostics.attempt(entry.place(), [&] {
+      LoadBuilder(draft, entry, static_cast<LoadKind>(name - names.begin())).build();
+    });
+  }
+}
+
+}  // namespace fem::cinput

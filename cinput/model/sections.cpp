@@ -1,0 +1,286 @@
+#include <set>
+
+#include "cinput/model/draft.hpp"
+#include "common/enum_names.hpp"
+#include "common/spelling.hpp"
+
+namespace fem::cinput {
+namespace {
+
+/// For each key, the &section that gave it last.
+using Givers = std::map<std::string_view, const Entry*>;
+
+bool applies(std::string_view key, ElementType type, Space space) {
+  if (key == "material") return !is_discrete(type);
+  if (key == "formulation") return is_solid(type);
+  if (key == "thickness") return is_solid(type) && space != Space::three_d && space != Space::axisymmetric;
+  if (key == "area") return type == ElementType::bar2;
+  if (key == "stiffness") return type == ElementType::spring;
+  if (key == "viscosity") return type == ElementType::dashpot;
+  if (key == "direction") return is_discrete(type);
+  return key != "set";
+}
+
+std::vector<Formulation> formulations_of(ElementType type) {
+  using enum Formulation;
+  if (type == ElementType::quad4 || type == ElementType::hex8) return {full, bbar, incompatible, reduced};
+  if (type == ElementType::quad8 || type == ElementType::hex20) return {full, bbar, bbar_linear, reduced};
+  return {full, bbar};
+}
+
+/// Elements of one type to which the same groups gave the same keys.
+struct Kin {
+  ElementType type;
+  Givers givers;
+  std::vector<Index> elements;
+};
+
+class SectionBuilder {
+ public:
+  explicit SectionBuilder(Draft& draft) : draft_(draft), mesh_(draft.mesh), model_(draft.model) {
+    for (const ElementType type : element_types()) kin_named(type, {});
+    for (const ElementType type : mesh_.types) kin_of_.push_back(static_cast<Index>(type));
+  }
+
+  bool build() {
+    bool well = draft_.for_each("section", [&](const Entry& entry) { apply(entry); });
+    if (!well) return false;
+    for (Index element = 0; element < mesh_.element_count(); ++element)
+      kins_[kin_of_[element]].elements.push_back(element);
+    std::vector<Index> section_of(mesh_.element_count());
+    for (const Kin& kin : kins_) {
+      if (kin.elements.empty()) continue;
+      for (const Index element : kin.elements)
+        section_of[element] = static_cast<Index>(model_.sections.size());
+      well &= draft_.diagnostics.attempt(mesh_.place_of(kin.elements[0]),
+                                         [&] { model_.sections.push_back(section_for(kin)); });
+    }
+    if (well) arrange(section_of);
+    return well;
+  }
+
+ private:
+  Index kin_named(ElementType type, const Givers& givers) {
+    const auto [found, fresh] = known_.emplace(std::pair(type, givers), static_cast<Index>(kins_.size()));
+    if (fresh) kins_.push_back({type, givers, {}});
+    return found->second;
+  }
+
+  void apply(const Entry& entry) {
+    if (entry.has("material")) material_named(entry);
+    std::map<Index, Index> next;
+    std::set<std::string_view> used{"set"};
+    for (const Index element : draft_.sets->elements(entry)) {
+      const auto [step, fresh] = next.try_emplace(kin_of_[element]);
+      if (fresh) {
+        Givers givers = kins_[step->first].givers;
+        for (const Key& key : entry.keys().keys) {
+          if (!entry.has(key.name) || !applies(key.name, mesh_.types[element], model_.space)) continue;
+          givers[key.name] = &entry;
+          used.insert(key.name);
+        }
+        step->second = kin_named(mesh_.types[element], givers);
+      }
+      kin_of_[element] = step->second;
+    }
+    for (const Key& key : entry.keys().keys) {
+      if (!used.contains(key.name))
+        entry.refuse({key.name},
+                     fmt::format("no element of the set '{}' takes it", entry.text("set", "all")));
+    }
+  }
+
+  Index material_named(const Entry& entry) const {
+    std::vector<std::string> names;
+    for (const Material& material : model_.materials) names.push_back(material.name);
+    const std::string name = entry.text("material");
+    const auto found = std::find(names.begin(), names.end(), name);
+    if (found != names.end()) return static_cast<Index>(found - names.begin());
+    for (const Entry* faulty : draft_.deck.all("material")) {
+      if (faulty->text("name") == name) throw Skipped();
+    }
+    fail(entry.place("material"), "there is no material '{}'.{}", name, suggestion(name, names));
+  }
+
+  std::string members_of(const Kin& kin) const {
+    const Index first = kin.elements[0];
+    const std::string others =
+        kin.elements.size() > 1 ? fmt::format(" and {} others", kin.elements.size() - 1) : "";
+    return fmt::format("{} element {} of '{}'{}", name_of(kin.type), mesh_.element_ids[first],
+                       mesh_.parts[mesh_.part_of[first]].name, others);
+  }
+
+  Index material_for(const Kin& kin) const {
+    if (is_discrete(kin.type)) return -1;
+    if (kin.givers.contains("material")) return material_named(*kin.givers.at("material"));
+    const std::size_t written = draft_.deck.all("material").size();
+    if (written != model_.materials.size() || (written == 0 && !draft_.deck.complete)) throw Skipped();
+    if (written == 1) return 0;
+    fail(nullptr, "there is no material for {}. {}", members_of(kin),
+         written == 0 ? "Add a &material." : "Choose one with &section.");
+  }
+
+  /// Calls `visit` at each integration point, or at a spring's middle.
+  void sample(const Kin& kin, const std::function<void(const Point&)>& visit) const {
+    const ShapeTable& table =
+        shape_table(shape_of(kin.type), is_discrete(kin.type) ? Rule::reduced : Rule::full);
+    for (const Index element : kin.elements) {
+      const Cell cell(mesh_, element);
+      for (int q = 0; q < table.points; ++q) visit(cell.position(table, q));
+    }
+  }
+
+  void check_varying(const Kin& kin, const Entry& entry, std::string_view key, std::size_t index = 0) const {
+    const SpatialValue value(draft_, entry, key, index);
+    if (!value.is_constant()) sample(kin, [&](const Point& at) { value(at); });
+  }
+
+  Formula property(const Kin& kin, std::string_view key) const {
+    if (!applies(key, kin.type, model_.space)) return {};
+    if (!kin.givers.contains(key))
+      fail(nullptr, "there is no '{}' for {}. Give it in a &section.", key, members_of(kin));
+    check_varying(kin, *kin.givers.at(key), key);
+    return kin.givers.at(key)->formula(key);
+  }
+
+  /// Checks the material's ranges on these elements, and returns its greatest Poisson's ratio there.
+  double survey_material(const Kin& kin, Index index) const {
+    const Entry& entry = *draft_.material_entries[index];
+    for (const Key& key : entry.keys().keys) {
+      for (std::size_t i = 0; key.kind == Kind::field && i < entry.count(key.name); ++i)
+        check_varying(kin, entry, key.name, i);
+    }
+    const bool lame = entry.has("mu");
+    const SpatialValue first(draft_, entry, lame ? "lambda" : "poisson"), mu(draft_, entry, "mu");
+    double greatest = -1;
+    const auto visit = [&](const Point& at) {
+      if (lame && 3 * first(at) + 2 * mu(at) <= 0)
+        fail(entry.place("lambda"), "the bulk modulus is not positive. Keep lambda above -2 mu / 3.");
+      greatest = std::max(greatest, lame ? first(at) / (2 * (first(at) + mu(at))) : first(at));
+    };
+    first.is_constant() && mu.is_constant() ? visit({}) : sample(kin, visit);
+    return greatest;
+  }
+
+  Formulation formulation_for(const Kin& kin, bool incompressible) const {
+    const Entry* giver = kin.givers.contains("formulation") ? kin.givers.at("formulation") : nullptr;
+    const int chosen = giver == nullptr ? 0 : giver->choice("formulation", 0);
+    const bool may_lock =
+        incompressible && model_.space != Space::plane_stress && draft_.any_mechanical_stage();
+    const bool constant_strain = kin.type == ElementType::tri3 || kin.type == ElementType::tet4;
+    if (constant_strain && may_lock) {
+      draft_.diagnostics.warn(mesh_.place_of(kin.elements[0]),
+                              "{} elements lock in plastic flow and near incompressibility, and give too "
+                              "stiff an answer. Use {}.",
+                              name_of(kin.type),
+                              kin.type == ElementType::tri3 ? "tri6 or quad4" : "tet10 or hex8");
+    }
+    const std::vector<Formulation> offered = formulations_of(kin.type);
+    const auto is_offered = [&](Formulation form) {
+      return std::find(offered.begin(), offered.end(), form) != offered.end();
+    };
+    if (chosen == 0 && (!may_lock || constant_strain)) return Formulation::full;
+    if (chosen == 0)
+      return is_offered(Formulation::bbar_linear) ? Formulation::bbar_linear : Formulation::bbar;
+
+    const auto form = static_cast<Formulation>(chosen - 1);
+    if ((form == Formulation::bbar || form == Formulation::bbar_linear) &&
+        model_.space == Space::plane_stress) {
+      fail(giver->place("formulation"),
+           "{} is not for plane stress, where nothing locks by volume. Use 'full'.", enum_name(form));
+    }
+    if (constant_strain && (form == Formulation::bbar || form == Formulation::reduced))
+      return Formulation::full;
+    if (is_offered(form)) return form;
+    std::vector<std::string> names;
+    for (const Formulation each : offered) names.emplace_back(enum_name(each));
+    fail(giver->place("formulation"), "{} has no {} formulation. Use {}.", name_of(kin.type), enum_name(form),
+         listed(names));
+  }
+
+  std::optional<Point> direction_for(const Kin& kin) const {
+    if (kin.givers.contains("direction")) {
+      const Entry& entry = *kin.givers.at("direction");
+      Point direction{};
+      int axis = 0;
+      for (const Formula& component : draft_.vector_of(entry, "direction"))
+        direction[axis++] = component.constant;
+      if (!std::isnormal(length(direction)))
+        fail(entry.place("direction"), "'direction' has no length. Give a vector.");
+      return 1 / length(direction) * direction;
+    }
+    if (model_.dimension() == 1) return Point{1, 0, 0};
+    for (const Index element : kin.elements) {
+      const Cell cell(mesh_, element);
+      if (length(cell.point(1) - cell.point(0)) <= 1e-12 * length(cell.point(0))) {
+        fail(nullptr, "the nodes of {} element {} coincide. Give its 'direction' in a &section.",
+             name_of(kin.type), mesh_.element_ids[element]);
+      }
+    }
+    return std::nullopt;
+  }
+
+  Section section_for(const Kin& kin) const {
+    Section section;
+    section.material = material_for(kin);
+    if (section.material >= 0) {
+      const bool incompressible = survey_material(kin, section.material) >= 0.49 - 1e-12 ||
+                                  model_.materials[section.material].plastic;
+      if (is_solid(kin.type)) section.formulation = formulation_for(kin, incompressible);
+    }
+    if (kin.givers.contains("thickness")) {
+      section.thickness = property(kin, "thickness");
+    } else if (applies("thickness", kin.type, model_.space)) {
+      for (const Entry* entry : draft_.deck.all("model"))
+        section.thickness.constant = entry->number("thickness", section.thickness.constant);
+    }
+    section.area = property(kin, "area");
+    section.stiffness = property(kin, "stiffness");
+    section.viscosity = property(kin, "viscosity");
+    if (is_discrete(kin.type)) section.direction = direction_for(kin);
+    for (const auto& [key, entry] : kin.givers) {
+      if (key == "integration") section.integration = entry->choice(key, section.integration);
+      if (key == "rayleigh") section.rayleigh = {entry->number(key, 0, 0), entry->number(key, 0, 1)};
+    }
+    return section;
+  }
+
+  void arrange(const std::vector<Index>& section_of) {
+    const std::vector<Index> order = curve_order(mesh_, section_of);
+    reorder_elements(mesh_, order);
+    std::vector<Index> target(mesh_.node_count(), -1);
+    Index reached = 0;
+    for (const Index node : mesh_.connectivity) {
+      if (target[node] < 0) target[node] = reached++;
+    }
+    renumber_nodes(mesh_, target);
+    draft_.sets.emplace(draft_.deck, mesh_, model_.library, model_.dimension());
+
+    model_.node_ids = mesh_.node_ids;
+    model_.coordinates.reserve(3 * mesh_.points.size());
+    for (const Point& point : mesh_.points)
+      model_.coordinates.insert(model_.coordinates.end(), point.begin(), point.end());
+    for (const Index element : order) draft_.section_of.push_back(section_of[element]);
+    for (Index first = 0, last = 0; first < mesh_.element_count(); first = last) {
+      while (last < mesh_.element_count() && draft_.section_of[last] == draft_.section_of[first]) ++last;
+      model_.blocks.push_back(
+          {mesh_.types[first],
+           draft_.section_of[first],
+           {mesh_.element_ids.begin() + first, mesh_.element_ids.begin() + last},
+           {mesh_.nodes_of(first).data(), std::to_address(mesh_.nodes_of(last - 1).end())}});
+    }
+  }
+
+  Draft& draft_;
+  Mesh& mesh_;
+  Model& model_;
+  std::vector<Kin> kins_;
+  std::map<std::pair<ElementType, Givers>, Index> known_;
+  std::vector<Index> kin_of_;
+};
+
+}  // namespace
+
+bool read_sections(Draft& draft) { return SectionBuilder(draft).build(); }
+
+}  // namespace fem::cinput

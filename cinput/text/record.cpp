@@ -1,0 +1,244 @@
+#include "cinput/text/record.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "cinput/text/text_file.hpp"
+#include "common/spelling.hpp"
+
+namespace fem::cinput {
+namespace {
+
+using Cells = std::vector<std::string_view>;
+constexpr auto kNowhere = std::string_view::npos;
+
+bool starts_number(std::string_view text) {
+  const std::size_t at = text.find_first_not_of("+-.,(\"' \t");
+  return at != kNowhere && is_digit(text[at]);
+}
+
+/// Fixed-width fields touch when a value is negative: ".12E-02-.34E-02".
+Cells packed_numbers(std::string_view line) {
+  Cells words;
+  for (std::size_t at = 0; (at = line.find_first_not_of(" \t,;", at)) != kNowhere;) {
+    const std::size_t start = at++;
+    const auto ends_word = [&](char c) {
+      return is_blank(c) || c == ',' || c == ';' || (c == '-' && !is_letter(line[at - 1]));
+    };
+    while (at < line.size() && !ends_word(line[at])) ++at;
+    words.push_back(line.substr(start, at - start));
+  }
+  return words;
+}
+
+/// Both "NPTS= 5372, DT= .01 SEC" and "5372 .01 NPTS, DT" name the two in the order of their numbers.
+std::optional<std::pair<double, double>> peer_header(std::string_view line) {
+  std::string text = lower_case(line);
+  const std::size_t count_at = text.find("npts");
+  const std::size_t step_at = text.find("dt");
+  if (count_at == kNowhere || step_at == kNowhere) return std::nullopt;
+  std::replace(text.begin(), text.end(), '=', ' ');
+  std::vector<double> numbers;
+  for (std::string_view word : packed_numbers(text)) {
+    if (const std::optional<double> number = to_number(word.substr(0, word.find("sec"))))
+      numbers.push_back(*number);
+  }
+  if (numbers.size() < 2) fail(line.data(), "this line should give the numbers NPTS and DT.");
+  if (step_at < count_at) std::swap(numbers[0], numbers[1]);
+  if (!(numbers[0] >= 2 && numbers[1] > 0 && std::isfinite(numbers[1])))
+    fail(line.data(), "NPTS must be at least 2, and DT above 0.");
+  return std::pair(numbers[0], numbers[1]);
+}
+
+Record read_peer(std::string_view text, Place header, double count, double dt, Diagnostics& diagnostics) {
+  Record record;
+  std::size_t spare = 0;
+  while (!text.empty()) {
+    for (const std::string_view word : packed_numbers(take_line(text))) {
+      const std::optional<double> value = to_number(word);
+      if (static_cast<double>(record.values.size()) >= count) {
+        if (value.value_or(0) != 0) ++spare;
+        continue;
+      }
+      if (!value || !std::isfinite(*value)) fail(word.data(), "'{}' is not a number. Mend the record.", word);
+      record.times.push_back(dt * static_cast<double>(record.values.size()));
+      record.values.push_back(*value);
+    }
+  }
+  if (static_cast<double>(record.values.size()) < count) {
+    fail(header, "NPTS is {}, but the record has only {} samples. Is the file cut short?", count,
+         record.values.size());
+  }
+  if (spare > 0)
+    diagnostics.warn(header, "the record has {} samples more than NPTS; they are left out.", spare);
+  return record;
+}
+
+/// A blank as the separator stands for any run of blanks.
+Cells split(std::string_view line, char separator) {
+  Cells cells;
+  if (separator == ' ') line = trimmed(line);
+  for (std::size_t start = 0, at = 0; start <= line.size(); start = ++at) {
+    for (bool quoted = false; at < line.size(); ++at) {
+      quoted ^= line[at] == '"';
+      if (!quoted && (line[at] == separator || (separator == ' ' && is_blank(line[at])))) break;
+    }
+    std::string_view cell = trimmed(line.substr(start, at - start));
+    if (cell.size() >= 2 && (cell[0] == '"' || cell[0] == '\'') && cell.back() == cell[0])
+      cell = trimmed(cell.substr(1, cell.size() - 2));
+    if (separator != ' ' || !cell.empty()) cells.push_back(cell);
+  }
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return cells;
+}
+
+std::optional<double> cell_value(std::string_view cell) {
+  std::string text(cell);
+  std::replace(text.begin(), text.end(), ',', '.');
+  if (text.find_first_of("+-", 1) != kNowhere && text.find_first_of("eEdD") == kNowhere)
+    return std::nullopt;  // a date
+  return text.ends_with('.') && cell.ends_with(',') ? std::nullopt : to_number(text);
+}
+
+/// The separator under which the most lines start with a number. "1,5 2,5" has decimal commas, but "1,5" is
+/// two cells.
+char separator_of(const Cells& lines) {
+  char best = ',';
+  std::ptrdiff_t most = 0;
+  for (const char separator : {';', '\t', '|', ' ', ','}) {
+    const std::ptrdiff_t rows = std::count_if(lines.begin(), lines.end(), [&](std::string_view line) {
+      Cells cells = split(line, separator);
+      std::erase(cells, "");
+      return cells.size() >= 2 && cell_value(cells[0]);
+    });
+    if (rows > most) best = separator;
+    most = std::max(most, rows);
+  }
+  return best;
+}
+
+/// The rows of numbers, without the titles above them and the empty columns to their left.
+std::vector<Cells> rows_of(std::string_view text, char& separator) {
+  Cells lines;
+  while (!text.empty()) {
+    const std::string_view line = take_line(text);
+    const std::size_t first = line.find_first_not_of(" \t,;|\"");
+    if (first != kNowhere && line.find_first_of("#!%", first) != first) lines.push_back(line);
+  }
+  separator = separator_of(lines);
+  std::vector<Cells> rows;
+  std::size_t margin = 0;
+  for (const std::string_view line : lines) {
+    Cells cells = split(line, separator);
+    if (rows.empty()) {
+      margin = std::find_if(cells.begin(), cells.end(), [](std::string_view cell) { return !cell.empty(); }) -
+               cells.begin();
+      // A title may start with a year, but then words follow it.
+      const bool words_follow = margin + 1 < cells.size() && !cells[margin + 1].empty() &&
+                                is_letter(cells[margin + 1][0]) && separator == ' ';
+      if (margin == cells.size() || !starts_number(cells[margin]) || words_follow) continue;
+      if (!cell_value(cells[margin]) && cells[margin].find(' ') != kNowhere) continue;
+    }
+    if (cells.size() <= margin)
+      fail(line.data(), "this row is shorter than those before it. Remove it, or start it with '#'.");
+    cells.erase(cells.begin(), cells.begin() + static_cast<std::ptrdiff_t>(margin));
+    rows.push_back(std::move(cells));
+  }
+  return rows;
+}
+
+/// Reads cells, and refuses a file whose commas and points could be read in two ways.
+class NumberReader {
+ public:
+  double operator()(std::string_view cell) {
+    const std::optional<double> value = cell_value(cell);
+    if (!value || !std::isfinite(*value)) {
+      fail(cell.data(),
+           "'{}' is not a plain number. Write it without units or thousands separators, or start the line "
+           "with '#'.",
+           cell);
+    }
+    if (cell.find('.') != kNowhere) point_ = cell;
+    if (const std::size_t comma = cell.find(','); comma != kNowhere) {
+      comma_ = cell;
+      const std::string_view whole = cell.substr(0, comma).substr(cell[0] == '-' ? 1 : 0);
+      surely_decimal_ |= cell.size() - comma != 4 || whole.empty() || whole.size() > 3 || whole[0] == '0';
+    }
+    return *value;
+  }
+
+  void check() const {
+    if (comma_.empty()) return;
+    if (!point_.empty()) {
+      fail(comma_.data(),
+           "'{}' has a comma and '{}' a point, so one of them separates thousands. Save the file without "
+           "thousands separators.",
+           comma_, point_);
+    }
+    if (!surely_decimal_)
+      fail(comma_.data(),
+           "the comma in '{}' could mark decimals or thousands. Save the file with decimal points.", comma_);
+  }
+
+ private:
+  std::string_view point_, comma_;
+  bool surely_decimal_ = false;
+};
+
+Record read_columns(std::string_view text, const RecordOptions& options) {
+  char separator = ',';
+  const std::vector<Cells> rows = rows_of(text, separator);
+  if (rows.size() < 2) fail(nullptr, "the file has fewer than two rows of numbers.");
+  const std::size_t width = rows[0].size();
+  if (width == 1 && !options.dt) fail(nullptr, "the file has a single column. Give its time step as 'dt'.");
+  if (!options.column && width > (options.dt ? 1 : 2)) {
+    fail(rows[0][0].data(), "the file has {} columns{}. Say which holds the values with 'column'{}.", width,
+         separator == ',' ? " (or decimal commas: then save it with points or semicolons)" : "",
+         options.dt ? ", or leave out 'dt' if the first holds the times" : "");
+  }
+  const std::size_t column = options.column.value_or(options.dt ? 1 : 2);
+  if (column == 1 && !options.dt)
+    fail(nullptr, "column 1 holds the times. Choose a later one, or give 'dt'.");
+  Record record;
+  NumberReader number;
+  for (const Cells& row : rows) {
+    if (row.size() < column || (!options.column && row.size() > width)) {
+      fail(row[0].data(), "this row has {} columns, where {} are expected. Mend it, or start it with '#'.",
+           row.size(), std::max(width, column));
+    }
+    const double time = options.dt ? *options.dt * static_cast<double>(record.times.size()) : number(row[0]);
+    if (!record.times.empty() && time < record.times.back())
+      fail(row[0].data(), "the time falls from {} to {}. Sort the rows.", record.times.back(), time);
+    record.times.push_back(time);
+    record.values.push_back(number(row[column - 1]));
+  }
+  number.check();
+  // Two rows at one time make a jump; three suggest that a decimal comma was taken for a separator.
+  bool stalls = record.times.front() == record.times.back();
+  for (std::size_t i = 2; i < rows.size(); ++i) stalls |= record.times[i] == record.times[i - 2];
+  if (stalls) {
+    fail(rows[0][0].data(),
+         "the times in the first column do not advance. If the file has decimal commas, save it with points "
+         "or semicolons.");
+  }
+  return record;
+}
+
+}  // namespace
+
+Record read_record(std::string_view text, const RecordOptions& options, Diagnostics& diagnostics) {
+  constexpr int kHeaderLines = 40;
+  std::string_view rest = text;
+  for (int i = 0; i < kHeaderLines && !rest.empty(); ++i) {
+    const std::string_view line = take_line(rest);
+    const auto header = trimmed(line).starts_with('#') ? std::nullopt : peer_header(line);
+    if (!header) continue;
+    if (options.column || options.dt)
+      fail(nullptr, "a PEER record has one series and its own step. Leave out 'column' and 'dt'.");
+    return read_peer(rest, line.data(), header->first, header->second, diagnostics);
+  }
+  return read_columns(text, options);
+}
+
+}  // namespace fem::cinput
