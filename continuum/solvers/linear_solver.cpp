@@ -5,8 +5,9 @@
 #include <utility>
 
 #include "continuum/core/timers.hpp"
+#include "continuum/solvers/automatic.hpp"
 #include "continuum/solvers/direct/direct.hpp"
-#include "continuum/solvers/method.hpp"
+#include "continuum/solvers/multilevel/multilevel.hpp"
 #include "continuum/solvers/splitting/factorisation.hpp"
 
 namespace fem::continuum {
@@ -15,12 +16,16 @@ namespace {
 
 using Kind = SolverSettings::Method;
 
+constexpr double kMultilevelRenewal = 10;
+
 std::unique_ptr<Method> named_method(const SystemLayout& layout, const SolverSettings& settings,
                                      const Workload& workload) {
   const double factorisations = workload.nonlinear ? static_cast<double>(workload.solves) : 1;
   if (settings.method == Kind::direct)
     return std::make_unique<Method>(settings, std::make_unique<DirectInverse>(layout, factorisations, true),
                                     0);
+  if (settings.preconditioner == SolverSettings::Preconditioner::multilevel)
+    return std::make_unique<Method>(settings, make_multilevel(), kMultilevelRenewal);
   // The papers' methods follow each new matrix, as published.
   return std::make_unique<Method>(settings, make_approximate_factorisation(layout, settings), 0);
 }
@@ -70,10 +75,15 @@ std::string fault_of(const Method::Result& result, const SystemLayout& layout, b
 class LinearSolver::Implementation {
  public:
   Implementation(const SolverSettings& settings, Workload workload, SolverListener listener)
-      : settings_(settings), workload_(workload), listener_(std::move(listener)) {}
+      : settings_(settings),
+        workload_(workload),
+        listener_(std::move(listener)),
+        automatic_(workload, listener_.note) {}
 
   void use(const LinearSystem& system, Change change) {
-    if (change == Change::structure || system.layout().symmetric != symmetric_) method_.reset();
+    if (system.layout().symmetric != symmetric_) change = Change::structure;
+    if (change == Change::structure) method_.reset();
+    automatic_.outdate(change);
     system_ = &system;
     symmetric_ = system.layout().symmetric;
     if (method_) method_->outdate(change == Change::values_slightly);
@@ -95,7 +105,7 @@ class LinearSolver::Implementation {
         method.replace(plus, 1, " with ");
       report.message =
           fmt::format("{} did not converge: {}", method == "direct" ? "the direct solver" : method,
-                      fault_of(result, system_->layout(), settings_.method != Kind::automatic));
+                      fault_of(result, system_->layout(), !automatic()));
     } else if (result.residual > tolerance && !std::exchange(floor_noted_, true) && listener_.note) {
       listener_.note(
           fmt::format("round-off allows no residual below {:.1e} of the right-hand side in this model; "
@@ -105,34 +115,31 @@ class LinearSolver::Implementation {
     return report;
   }
 
-  std::string name() const { return method_ ? method_->name() : "none"; }
-  std::vector<std::int64_t> memory() const { return {}; }
-  void restore(const std::vector<std::int64_t>& /*memory*/) {}
+  std::string name() const { return method_ ? method_->name() : automatic_.name(); }
+  Automatic& learner() { return automatic_; }
 
  private:
+  bool automatic() const { return settings_.method == Kind::automatic; }
+
   Method::Result run(const Refinement::Task& task, View x) {
-    if (!method_) {
-      const PhaseTimer timer(Phase::solver_set_up);
-      SolverSettings settings = settings_;
-      if (settings.method == Kind::automatic) {
-        const bool small = x.size() < 20000 || system_->layout().dimension < 3;
-        settings.method = small ? Kind::direct : Kind::krylov;
-        settings.preconditioner = SolverSettings::Preconditioner::jacobi;
-      }
-      method_ = named_method(system_->layout(), settings, workload_);
-    }
     Monitor::Options options = limits(settings_, x.size());
     if (listener_.iterated)
       options.watch = [this](int iteration, double residual) {
         listener_.iterated(iteration, residual);
         return true;
       };
+    if (automatic()) return automatic_.solve(task, refinement_, options, x);
+    if (!method_) {
+      const PhaseTimer timer(Phase::solver_set_up);
+      method_ = named_method(system_->layout(), settings_, workload_);
+    }
     return method_->solve(task, refinement_, options, x);
   }
 
   SolverSettings settings_;
   Workload workload_;
   SolverListener listener_;
+  Automatic automatic_;
   const LinearSystem* system_ = nullptr;
   bool symmetric_ = true;
   bool floor_noted_ = false;
@@ -152,7 +159,9 @@ SolveReport LinearSolver::solve(ConstView b, View x, double tolerance) {
 }
 
 std::string LinearSolver::name() const { return implementation_->name(); }
-std::vector<std::int64_t> LinearSolver::memory() const { return implementation_->memory(); }
-void LinearSolver::restore(const std::vector<std::int64_t>& memory) { implementation_->restore(memory); }
+std::vector<std::int64_t> LinearSolver::memory() const { return implementation_->learner().memory(); }
+void LinearSolver::restore(const std::vector<std::int64_t>& memory) {
+  implementation_->learner().restore(memory);
+}
 
 }  // namespace fem::continuum

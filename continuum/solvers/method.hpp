@@ -18,6 +18,8 @@ class Method {
 
   void outdate(bool slightly);
   Result solve(Refinement::Task task, Refinement& refinement, const Monitor::Options& options, View x);
+  /// For the name, before the first solve.
+  void expect(bool symmetric) { driver(symmetric); }
   std::string name() const;
 
  private:

@@ -7,19 +7,22 @@
 
 namespace fem::continuum {
 
+/// Room for the longest row of a block.
+inline constexpr int kWide = 8;
+
 /// A sparse matrix of small dense blocks, each stored row by row. The graph's rows are sorted.
 struct BlockMatrix {
   Graph graph;
   int height = 1;
   int width = 1;
-  std::vector<double> values;
+  std::vector<double> values;  ///< and spare ones, so that `kWide` may be read from any row of a block
 
   BlockMatrix() = default;
   BlockMatrix(Graph pattern, int block_height, int block_width)
       : graph(std::move(pattern)),
         height(block_height),
         width(block_width),
-        values(graph.columns.size() * height * width) {}
+        values(graph.columns.size() * height * width + kWide) {}
 
   double* block(std::size_t place) { return values.data() + place * height * width; }
   const double* block(std::size_t place) const { return values.data() + place * height * width; }
@@ -36,6 +39,28 @@ struct BlockMatrix {
     const auto row = static_cast<Index>(i / height);
     return graph.find(row, row) * height * width + i % height * (width + 1);
   }
+};
+
+BlockMatrix product(const BlockMatrix& left, const BlockMatrix& right, Index columns);
+BlockMatrix transposed(const BlockMatrix& matrix, Index columns);
+
+/// A copy in float, for products alone.
+class SingleMatrix {
+ public:
+  SingleMatrix() = default;
+  explicit SingleMatrix(const BlockMatrix& matrix);
+
+  /// y = keep y + A x
+  void multiply(std::span<const float> x, std::span<float> y, float keep = 0) const;
+
+ private:
+  template <int Height, int Width>
+  void multiply_blocks(const float* x, float* y, float keep) const;
+
+  Graph graph_;
+  int height_ = 1;
+  int width_ = 1;
+  std::vector<float> values_;  ///< each block by columns
 };
 
 }  // namespace fem::continuum

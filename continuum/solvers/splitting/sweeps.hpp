@@ -4,7 +4,7 @@
 
 #include "common/settings.hpp"
 #include "continuum/solvers/linear_system.hpp"
-#include "continuum/solvers/sparse/graph.hpp"
+#include "continuum/solvers/sparse/schedule.hpp"
 
 // The approximate factorisations of Hughes, Winget, Levit and Tezduyar. Each is B = W^1/2 C W^1/2,
 // where W is diagonal and C is a product of triangular factors that approximates I + sum(E). The
@@ -66,39 +66,5 @@ std::unique_ptr<Sweeps> make_superelement_sweeps(const SystemLayout& layout, con
 /// triangle.
 std::unique_ptr<Sweeps> make_global_sweeps(const SystemLayout& layout, const Scheme& scheme,
                                            const SolverSettings& settings);
-
-/// The order in which chunks of work are swept.
-class Schedule {
- public:
-  Schedule() = default;
-  /// `touched` lists each chunk's nodes. Coloured chunks that share none run together.
-  Schedule(const Graph& touched, Index nodes, bool coloured) : threaded_(coloured && touched.rows() > 4) {
-    if (coloured) {
-      colours_ = colour_cliques(touched, nodes);
-      return;
-    }
-    for (Index chunk = 0; chunk < touched.rows(); ++chunk) colours_.columns.push_back(chunk);
-    colours_.end_row();
-  }
-
-  const std::vector<Index>& order() const { return colours_.columns; }
-
-  template <class Body>
-  void for_each(bool backward, const Body& body) const {
-    if (!threaded_) {
-      for (std::size_t k = 0; k < order().size(); ++k) body(order()[backward ? order().size() - 1 - k : k]);
-      return;
-    }
-#pragma omp parallel
-    for (Index k = 0; k < colours_.rows(); ++k) {
-#pragma omp for schedule(static)
-      for (const Index chunk : colours_[backward ? colours_.rows() - 1 - k : k]) body(chunk);
-    }
-  }
-
- private:
-  Graph colours_;
-  bool threaded_ = false;
-};
 
 }  // namespace fem::continuum

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "continuum/solvers/linear_system.hpp"
+
+// What the parts of a solve cost, from counts alone, so that every run of a model makes the same
+// choices. The unit is about a nanosecond on two cores; only the ratios matter.
+namespace fem::continuum::cost {
+
+/// One matrix-free product.
+inline double product(const SystemLayout& layout) {
+  double total = static_cast<double>(layout.free.size());
+  for (const MatrixGroup& group : layout.groups) {
+    const double size = info(group.shape).nodes * layout.components;
+    total += group.count * (0.08 * size * size + 10);
+  }
+  return layout.free.size() < kThreadedLength / 2 ? total : total / 2;
+}
+
+inline double factorisation(double flops, double entries) { return flops / 40 + 6 * entries; }
+inline double substitution(double entries) { return 0.4 * entries; }
+
+}  // namespace fem::continuum::cost

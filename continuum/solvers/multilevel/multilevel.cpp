@@ -1,0 +1,113 @@
+#include "continuum/solvers/multilevel/multilevel.hpp"
+
+#include <optional>
+
+#include "continuum/solvers/costs.hpp"
+#include "continuum/solvers/multilevel/coarse_levels.hpp"
+#include "continuum/solvers/multilevel/mesh_transfer.hpp"
+#include "continuum/solvers/multilevel/smoother.hpp"
+#include "continuum/solvers/multilevel/tune.hpp"
+#include "continuum/solvers/sparse/assembly.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+#define kDegree static_cast<int>(TUNE("DEG", 2))
+#define kWidth TUNE("WIDTH", 10)
+/// Rigid aggregates put all strain into the gaps between them, so the coarse level is too stiff.
+#define kOverCorrection static_cast<float>(TUNE("OVER", 1.8))
+
+class Multilevel final : public Preconditioner {
+ public:
+  void update(const LinearSystem& system) override {
+    coarse_.reset();
+    Projection projection = project(system);
+    smoother_.set_up(product_of(system), 1, inverse_diagonal(system.layout(), projection.diagonal), kDegree,
+                     kWidth);
+    projection.diagonal = Vector();
+    BlockMatrix& matrix = projection.matrix;
+    for_each_index(matrix.values.size(), [&](std::size_t k) { matrix.values[k] *= scale_; });
+    coarse_b_.resize(matrix.size());
+    coarse_x_.resize(matrix.size());
+    if (matrix.size() > 0)
+      coarse_ = make_coarse_solver(std::move(matrix), transfer_->cloud(), system.layout().symmetric,
+                                   cost::product(system.layout()));
+    b_.resize(system.size());
+    x_.resize(system.size());
+  }
+
+  void apply(const LinearSystem& matrix, ConstView r, View z) override {
+    const double length = norm(r);
+    const double down = length > 0 ? 1 / length : 0;
+    for_each_index(r.size(),
+                   [r, down, b = b_.data()](std::size_t i) { b[i] = static_cast<float>(down * r[i]); });
+    const Smoother::Product product = product_of(matrix);
+    smoother_.start(product, b_, x_);
+    if (coarse_) {
+      transfer_->restrict_difference(b_, smoother_.image(), coarse_b_);
+      coarse_->solve(coarse_b_, coarse_x_);
+      transfer_->add_interpolated(coarse_x_,
+                                  corners_ ? static_cast<float>(TUNE("OVERQ", 1)) : kOverCorrection,
+                                  matrix.layout().free, x_);
+    }
+    smoother_.finish(product, b_, x_);
+    for_each_index(z.size(), [z, up = length * scale_, x = x_.data()](std::size_t i) { z[i] = up * x[i]; });
+  }
+
+ private:
+  Smoother::Product product_of(const LinearSystem& system) const {
+    return
+        [this, &system](std::span<const float> x, std::span<float> y) { system.apply_single(x, y, scale_); };
+  }
+
+  /// The first pass also shows whether stiffnesses jump. If they do, aggregates must stop at the jumps.
+  Projection project(const LinearSystem& system) {
+    const SystemLayout& layout = system.layout();
+    corners_ = mostly_quadratic(layout);
+    if (corners_) return transfer_.emplace(layout, coarsen_to_corners(layout)).project(system);
+    const Graph elements = element_graph(layout);
+    Projection projection = transfer_.emplace(layout, aggregate_mesh(layout, elements, {})).project(system);
+    if (elements.rows() == 0) return projection;
+    const std::vector<std::uint8_t> binding =
+        binding_elements(elements, node_count(layout), projection.stiffnesses);
+    if (binding.empty()) return projection;
+    projection = {};
+    return transfer_.emplace(layout, aggregate_mesh(layout, elements, binding)).project(system);
+  }
+
+  /// Also chooses the scale that keeps the matrix within the range of float.
+  Singles inverse_diagonal(const SystemLayout& layout, ConstView diagonal) {
+    double least = HUGE_VAL;
+    double most = 0;
+    for (std::size_t i = 0; i < diagonal.size(); ++i) {
+      if (layout.free[i] == 0) continue;
+      if (!std::isfinite(diagonal[i])) throw Breakdown(Breakdown::Cause::not_finite, i);
+      if (diagonal[i] == 0) throw Breakdown(Breakdown::Cause::singular, i);
+      least = std::min(least, std::abs(diagonal[i]));
+      most = std::max(most, std::abs(diagonal[i]));
+    }
+    scale_ = most > 0 ? 1 / (std::sqrt(least) * std::sqrt(most)) : 1;
+    Singles inverses(diagonal.size());
+    for_each_index(diagonal.size(), [&](std::size_t i) {
+      inverses[i] = layout.free[i] != 0 ? static_cast<float>(1 / (scale_ * std::abs(diagonal[i]))) : 0;
+    });
+    return inverses;
+  }
+
+  double scale_ = 1;
+  bool corners_ = false;
+  Smoother smoother_;
+  std::optional<MeshTransfer> transfer_;
+  std::unique_ptr<CoarseSolver> coarse_;
+  Singles b_;
+  Singles x_;
+  Singles coarse_b_;
+  Singles coarse_x_;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> make_multilevel() { return std::make_unique<Multilevel>(); }
+
+}  // namespace fem::continuum
