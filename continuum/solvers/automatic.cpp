@@ -219,7 +219,7 @@ Method::Result Automatic::solve(const Refinement::Task& task, Refinement& refine
     const auto size = static_cast<double>(x.size());
     const double cut = separator_size(*layout_);
     least_direct_cost_ =
-        direct_cost(4 * cut * cut * cut, 3 * cut * cut + size * std::min(cut, 20.0), 5 * size);
+        direct_cost(cost::least_flops(cut), cost::least_entries(cut, size), 5 * size);
   }
   if (memory_.choice == kNoChoice) {
     guess_rates(task);

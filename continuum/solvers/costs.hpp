@@ -19,4 +19,8 @@ inline double product(const SystemLayout& layout) {
 inline double factorisation(double flops, double entries) { return flops / 40 + 6 * entries; }
 inline double substitution(double entries) { return 0.4 * entries; }
 
+/// Bounds from below, given the unknowns on a plane that halves the mesh.
+inline double least_flops(double cut) { return 4 * cut * cut * cut; }
+inline double least_entries(double cut, double size) { return 3 * cut * cut + size * std::min(cut, 20.0); }
+
 }  // namespace fem::continuum::cost

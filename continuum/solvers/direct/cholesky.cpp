@@ -236,15 +236,22 @@ double Cholesky::least_pivot() const {
 
 // CHOLMOD's own solve calls BLAS for each supernode, which costs more than the work in a small model.
 void Cholesky::solve(ConstView b, View x) {
+  forward(b, state_->permuted);
+  backward(state_->permuted, x);
+}
+
+void Cholesky::forward(ConstView b, View y) {
   State& state = *state_;
-  const Long* order = state.order();
-  double* permuted = state.permuted.data();
-  for (std::size_t k = 0; k < b.size(); ++k) permuted[k] = b[order[k]];
+  for (std::size_t k = 0; k < b.size(); ++k) y[k] = b[state.order()[k]];
   for (std::size_t s = 0; s < state.factor->nsuper; ++s)
-    Supernode(*state.factor, s).forward(state.inverse_pivots.data(), permuted, state.work.data());
+    Supernode(*state.factor, s).forward(state.inverse_pivots.data(), y.data(), state.work.data());
+}
+
+void Cholesky::backward(View y, View x) {
+  State& state = *state_;
   for (std::size_t s = state.factor->nsuper; s-- > 0;)
-    Supernode(*state.factor, s).backward(state.inverse_pivots.data(), permuted, state.work.data());
-  for (std::size_t k = 0; k < b.size(); ++k) x[order[k]] = permuted[k];
+    Supernode(*state.factor, s).backward(state.inverse_pivots.data(), y.data(), state.work.data());
+  for (std::size_t k = 0; k < y.size(); ++k) x[state.order()[k]] = y[k];
 }
 
 }  // namespace fem::continuum

@@ -33,6 +33,9 @@ class Cholesky {
   double least_pivot() const;
   /// x may be b.
   void solve(ConstView b, View x);
+  /// The two halves of `solve`: with A = G G', y = G^-1 b and x = G'^-1 y. The second overwrites y.
+  void forward(ConstView b, View y);
+  void backward(View y, View x);
 
  private:
   struct State;

@@ -41,18 +41,25 @@ void DirectInverse::require_memory(bool cholesky) const {
                     bytes(cholesky) / 1e9, machine_memory() / 1e9));
 }
 
-void DirectInverse::update(const LinearSystem& system) {
-  const bool symmetric = system.layout().symmetric;
-  require_memory(symmetric);
+void DirectInverse::take_values(const LinearSystem& system) {
+  require_memory(system.layout().symmetric);
   matrix_.values.resize(static_cast<std::size_t>(matrix_entries_));
   assemble(system, matrix_);
   if (sum_over(matrix_.values.size(), [&](std::size_t k) { return matrix_.values[k] * 0; }) != 0)
     throw Breakdown(Breakdown::Cause::not_finite);
   use_blas_threads(threaded_ ? omp_get_max_threads() : 1);
-  if (symmetric && !cholesky_) cholesky_.emplace(matrix_, plan_);
-  pivoted_ = !symmetric || !cholesky_->factorise(matrix_);
+}
+
+Cholesky* DirectInverse::factorise_definite(const LinearSystem& system) {
+  take_values(system);
+  if (!system.layout().symmetric) return nullptr;
+  if (!cholesky_) cholesky_.emplace(matrix_, plan_);
+  return cholesky_->factorise(matrix_) ? &*cholesky_ : nullptr;
+}
+
+void DirectInverse::update(const LinearSystem& system) {
+  pivoted_ = factorise_definite(system) == nullptr;
   if (pivoted_) factorise_pivoting();
-  use_blas_threads(1);
   if (!((pivoted_ ? lu_->least_pivot() : cholesky_->least_pivot()) > kSoundPivot)) refuse_if_singular(system);
 }
 

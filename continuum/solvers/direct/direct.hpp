@@ -17,14 +17,15 @@ class DirectInverse final : public Preconditioner {
   const Elimination& plan() const { return plan_; }
   double matrix_entries() const { return matrix_entries_; }
   double bytes(bool cholesky) const;
-  /// Whether the last matrix was symmetric and positive definite.
-  bool definite() const { return !pivoted_; }
+  /// The factor of a symmetric matrix, however ill-conditioned; null unless it is positive definite.
+  Cholesky* factorise_definite(const LinearSystem& system);
 
   void update(const LinearSystem& system) override;
   void apply(const LinearSystem& matrix, ConstView r, View z) override;
 
  private:
   void require_memory(bool cholesky) const;
+  void take_values(const LinearSystem& system);
   void factorise_pivoting();
   void refuse_if_singular(const LinearSystem& system);
 

@@ -1,0 +1,132 @@
+// With A = G G', the thetas are the eigenvalues of the symmetric G^-1 M G'^-1. In this form Lanczos's
+// method needs no inner product with M, so unknowns without mass do it no harm.
+#include "continuum/solvers/modes/dense.hpp"
+// After dense.hpp, which brings in Eigen without false warnings.
+#include <Spectra/SymEigsSolver.h>
+
+#include <map>
+
+#include "continuum/solvers/modes/pencil.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+constexpr std::size_t kDenseSize = 150;
+constexpr int kRestarts = 500;
+
+/// The operator, less the eigenvectors that have been found.
+class Inverted {
+ public:
+  using Scalar = double;
+
+  Inverted(const Pencil& pencil, Cholesky& factor)
+      : pencil_(pencil), factor_(factor), work_(pencil.shifted.size()), shape_(work_.size()) {
+    // Spectra's tests of smallness expect a norm near 1.
+    Vector probe = random(0);
+    for (int step = 0; step < 2; ++step) {
+      perform_op(probe.data(), probe.data());
+      const double length = norm(probe);
+      for (double& value : probe) value /= length;
+      scale_ /= length;
+    }
+  }
+
+  Eigen::Index rows() const { return std::ssize(work_); }
+  Eigen::Index cols() const { return rows(); }
+
+  // NOLINTNEXTLINE(readability-identifier-naming): Spectra's name
+  void perform_op(const double* in, double* out) const {
+    ++uses;
+    for_each_index(work_.size(), [&](std::size_t i) { work_[i] = scale_ * in[i]; });
+    deflate(work_);
+    factor_.backward(work_, shape_);
+    pencil_.mass(shape_, work_);
+    factor_.forward(work_, {out, work_.size()});
+    deflate({out, work_.size()});
+  }
+
+  Vector random(std::size_t seed) const {
+    Vector values(work_.size());
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = scattered(seed * values.size() + i);
+    deflate(values);
+    return values;
+  }
+
+  std::multimap<double, Vector, std::greater<>> found;
+  mutable int uses = 0;
+
+ private:
+  void deflate(View v) const {
+    for (const auto& [theta, known] : found) add_scaled(-dot(known, v), known, v);
+  }
+
+  const Pencil& pencil_;
+  Cholesky& factor_;
+  double scale_ = 1;
+  mutable Vector work_;
+  mutable Vector shape_;
+};
+
+/// One Lanczos run may miss copies of a repeated eigenvalue. So it is run again on what is left, from
+/// a new start, until the largest eigenvalue there is not a wanted one.
+Eigenvectors by_lanczos(const Pencil& pencil, Cholesky& factor) {
+  Inverted inverted(pencil, factor);
+  Eigenvectors result;
+  for (int round = 1, wanted = pencil.count;; ++round, wanted = 1) {
+    Spectra::SymEigsSolver<Inverted> solver(inverted, wanted, std::max(2 * wanted + 1, 20));
+    solver.init(inverted.random(round).data());
+    solver.compute(Spectra::SortRule::LargestAlge, kRestarts, std::max(pencil.tolerance / 10, 1e-13));
+    result.iterations = inverted.uses;
+    if (solver.info() != Spectra::CompInfo::Successful) return {Eigenvectors::Outcome::not_converged, {}, inverted.uses};
+    const Eigen::VectorXd thetas = solver.eigenvalues();
+    if (round > 1 && thetas[0] <= (1 + 1e-9) * std::next(inverted.found.begin(), pencil.count - 1)->first) break;
+    const Dense vectors = solver.eigenvectors();
+    for (int k = 0; k < wanted; ++k) inverted.found.emplace(thetas[k], Vector(&vectors(0, k), &vectors(0, k) + vectors.rows()));
+  }
+  for (auto& [theta, y] : inverted.found)
+    if (std::ssize(result.shapes) < pencil.count) factor.backward(y, result.shapes.emplace_back(y.size()));
+  return result;
+}
+
+/// Condenses the problem to the unknowns that have mass: with M = R R' there, the thetas are the
+/// eigenvalues of R' A^-1 R.
+Eigenvectors by_condensation(const Pencil& pencil, Cholesky& factor, std::span<const std::size_t> massive) {
+  const Eigen::Index count = std::ssize(massive);
+  Vector in(pencil.shifted.size());
+  Vector out(in.size());
+  const auto spread = [&](const Eigen::VectorXd& values) {
+    for (Eigen::Index i = 0; i < count; ++i) in[massive[i]] = values[i];
+  };
+  Dense mass(count, count);
+  for (Eigen::Index k = 0; k < count; ++k) {
+    spread(Eigen::VectorXd::Unit(count, k));
+    pencil.mass(in, out);
+    for (Eigen::Index i = 0; i < count; ++i) mass(i, k) = out[massive[i]];
+  }
+  const Spectrum inertia = spectrum_of(mass);
+  const Dense root = inertia.vectors * inertia.values.cwiseMax(0).cwiseSqrt().asDiagonal();
+  Dense moved(count, count);
+  for (Eigen::Index k = 0; k < count; ++k) {
+    spread(root.col(k));
+    factor.solve(in, out);
+    for (Eigen::Index i = 0; i < count; ++i) moved(i, k) = out[massive[i]];
+  }
+  Dense forces(count, pencil.count);
+  combine(root, spectrum_of(inner_products(root, moved)).vectors.leftCols(pencil.count), 0, forces);
+  Eigenvectors result{.shapes = {}, .iterations = static_cast<int>(count)};
+  for (int k = 0; k < pencil.count; ++k) {
+    spread(forces.col(k));
+    factor.solve(in, result.shapes.emplace_back(in.size()));
+  }
+  return result;
+}
+
+}  // namespace
+
+Eigenvectors shift_invert(const Pencil& pencil, Cholesky& factor, std::span<const std::size_t> massive) {
+  if (massive.size() <= std::max(kDenseSize, std::size_t{4} * pencil.count)) return by_condensation(pencil, factor, massive);
+  return by_lanczos(pencil, factor);
+}
+
+}  // namespace fem::continuum
