@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "common/job_file.hpp"
+#include "continuum/analyses/modal_stage.hpp"
 #include "continuum/analyses/stepped_stage.hpp"
 #include "continuum/core/failure.hpp"
 #include "continuum/core/timers.hpp"
@@ -36,7 +37,7 @@ void run_stages(RunState& run) {
     run.progress.say(fmt::format("stage {} of {}: {}", run.stage + 1, run.model.stages.size(),
                                  run.model.stages[run.stage].name));
     run.recorder.begin_stage();
-    run_stepped_stage(run);
+    (run.model.stages[run.stage].type == StageType::modal ? run_modal_stage : run_stepped_stage)(run);
     run.count_time();
     const StageSummary& done = run.stage_summary();
     run.progress.say(fmt::format(
