@@ -56,7 +56,7 @@ class Converter {
       write_grid(grid_, arrays_of(entry, frame(), record), context_.folder.root() / grid_file(entry));
       record.grid_key = key(fields, grid_file(entry));
     }
-    const Quantity* quantity = contour_quantity(options_, record);
+    const Quantity* quantity = contour_quantity(context_, entry);
     if (options_.wants("contours") && quantity != nullptr && !entry.is_mode()) {
       const std::string settings = fmt::format("{} {} {} {}", quantity->name, options_.levels,
                                                fmt::join(options_.values, ","), options_.scale.value_or(1));
@@ -207,7 +207,7 @@ void write_collections(Context& context) {
       continue;
     }
     states.push_back({frame.header.time, grid_file(frame)});
-    if (contour_quantity(context.options, context.record_of(frame)) != nullptr) {
+    if (contour_quantity(context, frame) != nullptr) {
       contours.push_back({frame.header.time, contour_file(frame)});
     }
   }
@@ -239,12 +239,16 @@ std::vector<std::string> array_names() {
   return names;
 }
 
-const Quantity* contour_quantity(const Options& options, const FrameRecord& record) {
+const Quantity* contour_quantity(const Context& context, const FrameEntry& frame) {
+  const Options& options = context.options;
+  const FrameRecord& record = context.record_of(frame);
   if (!options.contour.empty()) {
     const Quantity& quantity = quantity_named(options.contour);
     return record.has_field(quantity.field) ? &quantity : nullptr;
   }
-  for (const char* name : {"mises", "mach", "density", "pressure", "displacement", "temperature"}) {
+  const StageType type = context.stage_of(frame).type;
+  const char* main = type == StageType::heat ? "temperature" : type == StageType::flow ? "mach" : "mises";
+  for (const char* name : {main, "pressure", "density", "displacement"}) {
     const Quantity& quantity = quantity_named(name);
     if (record.has_field(quantity.field)) return &quantity;
   }

@@ -21,7 +21,7 @@ struct Context {
 std::vector<std::string> array_names();
 
 /// The quantity asked for, or else the frame's main one. Null if the frame does not have it.
-const Quantity* contour_quantity(const Options& options, const FrameRecord& record);
+const Quantity* contour_quantity(const Context& context, const FrameEntry& frame);
 /// The values asked for, or else round ones inside the range.
 std::vector<double> contour_levels(const Options& options, const Extremes& range);
 

@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
+find_package(VTK 9 QUIET REQUIRED COMPONENTS FiltersVerdict IOImage IOXML IOXMLParser)
 
 # Test code is quicker to build than to optimise.
 get_directory_property(release_options COMPILE_OPTIONS)
@@ -37,7 +38,7 @@ add_suite(test_cinput unit/cinput LIBRARIES cinput_lib)
 add_suite(test_continuum unit/continuum LIBRARIES continuum_lib)
 # xsimd's exp and cbrt do not compile without optimisation.
 set_source_files_properties(unit/continuum/materials_test.cpp PROPERTIES COMPILE_OPTIONS -O1)
-add_suite(test_cplot unit/cplot LIBRARIES cplot_lib PROGRAMS cinput continuum cplot)
+add_suite(test_cplot unit/cplot LIBRARIES cplot_lib ${VTK_LIBRARIES} PROGRAMS cinput continuum cplot)
 add_suite(test_verification verification PROGRAMS cinput continuum)
 add_suite(test_cli cli PROGRAMS cinput continuum cplot)
 

@@ -88,7 +88,7 @@ Sample sample_at_node(const JobResults& job, Index node) {
   for (Index point = job.model().node_count(); point < job.point_count(); ++point) {
     if (job.node_of(point) == node) sample.points.push_back(point);
   }
-  sample.weights.assign(sample.points.size(), 1.0 / static_cast<double>(sample.points.size()));
+
   return sample;
 }
 
@@ -128,6 +128,12 @@ std::vector<Sample> samples_at(const JobResults& job, std::span<const Point> pos
 double value_at(const JobResults& job, const Sample& sample, const Quantity& quantity, const Frame& frame) {
   const Field* field = frame.find(quantity.field);
   if (field == nullptr || sample.points.empty()) return NAN;
+  if (sample.weights.empty()) {
+    double sum = 0;
+    const std::size_t count = field->location == Location::nodes ? 1 : sample.points.size();
+    for (std::size_t i = 0; i < count; ++i) sum += quantity(job.at_point(*field, sample.points[i]));
+    return sum / static_cast<double>(count);
+  }
   std::vector<double> components(field->components);
   for (std::size_t i = 0; i < sample.points.size(); ++i) {
     const std::span<const double> there = job.at_point(*field, sample.points[i]);

@@ -8,7 +8,7 @@ namespace fem::cplot {
 /// A place in the model, as a weighted sum of points. It has none if it lies outside.
 struct Sample {
   std::vector<Index> points;
-  std::vector<double> weights;
+  std::vector<double> weights;  ///< empty: the mean of the quantity itself, as history.csv has it
 };
 
 /// The mean of a node's points.

@@ -110,7 +110,7 @@ void add_field_picture(const Context& context, Album& album, const Shot& shot) {
   const std::vector<double> values = job.evaluate(shot.quantity, frame);
   const Extremes range = job.extremes(shot.quantity, frame, values);
   Options options = context.options;
-  if (contour_quantity(options, context.record_of(shot.frame)) != &shot.quantity) options.values.clear();
+  if (contour_quantity(context, shot.frame) != &shot.quantity) options.values.clear();
   const Bands bands(contour_levels(options, shot.legend.value_or(range)), shot.legend.value_or(range));
 
   const std::vector<Point> undeformed = job.positions();
@@ -180,7 +180,7 @@ void add_film(const Context& context, Album& album) {
   std::map<const Quantity*, Extremes> legends;
   std::vector<std::pair<const FrameEntry*, const Quantity*>> shots;
   for (const FrameEntry& entry : context.frames) {
-    const Quantity* quantity = contour_quantity(context.options, context.record_of(entry));
+    const Quantity* quantity = contour_quantity(context, entry);
     if (quantity == nullptr || entry.is_mode()) continue;
     const Frame frame = context.job.read(entry, {quantity->field, "displacement"});
     const Extremes range = context.job.extremes(*quantity, frame, context.job.evaluate(*quantity, frame));

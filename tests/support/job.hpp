@@ -22,7 +22,7 @@ std::string quoted(const std::filesystem::path& path);
 struct Outcome {
   int status = 0;  ///< 128 + N after signal N
   std::string out, err;
-  double peak_memory_mb = 0;
+  double peak_memory_mb = 0;  ///< never less than that of the test itself
 
   explicit operator bool() const { return status == 0; }
 };

@@ -1,0 +1,209 @@
+#include <cmath>
+#include <numeric>
+#include <set>
+
+#include "tests/unit/cplot/models.hpp"
+
+namespace fem::test {
+namespace {
+
+using namespace testing;
+
+double sum_of(const Numbers& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
+
+class EveryElement : public TestWithParam<std::string> {
+ protected:
+  static int dimension() { return info(shape_of(*element_type_named(GetParam()))).dimension; }
+  /// The first `dimension` sides of a box of 2 by 3 by 5.
+  static std::string deck() {
+    const std::array spaces{"1d", "plane_strain", "3d"};
+    const std::array shapes{"3, box = 0, 2", "3, 2, box = 0, 2, 0, 3", "3, 2, 2, box = 0, 2, 0, 3, 0, 5"};
+    return std::string("&model space = '") + spaces[dimension() - 1] + "' / &block name = 'b', element = '" +
+           GetParam() + "', divisions = " + shapes[dimension() - 1] +
+           " / &material young = 1, poisson = 0 /" + (dimension() == 1 ? "&section area = 1 /" : "") +
+           "&fix set = 'b.xmin' / &analysis type = 'static' /";
+  }
+  MadeUpJob job{deck()};
+};
+
+TEST_P(EveryElement, HasAPositiveSizeAndItsMidSideNodesOnTheirEdges) {
+  job.plot("--only series,mesh");
+  const VtkFile mesh = job.vtk("mesh.vtu");
+  EXPECT_THAT(mesh.cell_sizes, Each(Gt(0)));
+  EXPECT_NEAR(sum_of(mesh.cell_sizes), (std::array{2, 6, 30}[dimension() - 1]), 1e-9);
+  EXPECT_LT(mesh.mid_side_offset, 1e-12);
+}
+
+TEST_P(EveryElement, ContoursAndLinesFollowALinearFieldOnTheDeformedShape) {
+  const auto motion = [](const Point& p) {
+    Numbers u(dimension());
+    u[0] = 0.5 * p[0];
+    return u;
+  };
+  job.add_frame(at_time(1), {{"displacement", Location::nodes, motion}, tension(10)});
+  const std::string line = std::array{"-1,0,0,2,0,0", "-1,0,0,2,3,0", "-1,0,0,2,3,5"}[dimension() - 1];
+  job.plot("--only contours --contour sxx --values 7 --samples 7 --line " + line);
+
+  const VtkFile contours = job.vtk(read_collection(job.path("job.vtk/contours.pvd")).at(0).file);
+  ASSERT_FALSE(contours.points.empty());
+  for (const Point& point : contours.points) EXPECT_NEAR(point[0], 1.5 * 0.7, 1e-12);
+  EXPECT_THAT(contours.point_arrays.at("sxx").values, Each(DoubleNear(7, 1e-12)));
+  EXPECT_NEAR(sum_of(contours.cell_sizes), (std::array{0, 3, 15}[dimension() - 1]), 1e-9);
+
+  EXPECT_THAT(job.column("job.vtk/line.csv", "sxx"),
+              Pointwise(NanSensitiveDoubleNear(1e-8), Numbers{NAN, NAN, 0, 5, 10, 15, 20}));
+  EXPECT_NEAR(job.vtk("line.vtt").point_arrays.at("ux").at(5), 0.75, 1e-9);
+}
+
+INSTANTIATE_TEST_SUITE_P(Cplot, EveryElement,
+                         testing::Values("bar2", "tri3", "tri6", "quad4", "quad8", "tet4", "tet10", "hex8",
+                                         "hex20", "wedge6", "wedge15"),
+                         [](const auto& test) { return test.param; });
+
+TEST(VtkFiles, TheMeshShowsSetsSupportsAndLoadsBeforeAnyAnalysis) {
+  const MadeUpJob job(kStaticPlate + "&traction set = 'plate.xmax', value = 0, -3 /");
+  job.plot("--only mesh");
+  const VtkFile mesh = job.vtk("mesh.vtu");
+  ASSERT_EQ(mesh.points.size(), 15U);
+  for (std::size_t i = 0; i < mesh.points.size(); ++i) {
+    const auto [x, y, z] = mesh.points[i];
+    EXPECT_EQ(mesh.point_arrays.at("node_id").at(i), 1 + x + 5 * y);
+    EXPECT_EQ(mesh.point_arrays.at("set:plate.ymax").at(i), y == 2);
+    EXPECT_EQ(mesh.point_arrays.at("fixed").at(i, 1), x == 0);
+    EXPECT_NEAR(mesh.point_arrays.at("force").at(i, 1), x < 4 ? 0 : y == 1 ? -3 : -1.5, 1e-12);
+  }
+  EXPECT_THAT(mesh.cell_arrays.at("element_id").values, UnorderedElementsAre(1, 2, 3, 4, 5, 6, 7, 8));
+  EXPECT_THAT(mesh.cell_arrays.at("set:plate").values, Each(1));
+}
+
+TEST(VtkFiles, StressKeepsItsOrderAndVectorsHaveThreeComponents) {
+  MadeUpJob job(kStaticPlate);
+  job.add_frame(at_time(1),
+                {stretch(0.1), {"stress", Location::points, [](auto) { return Numbers{1, 2, 3, 4, 5, 6}; }}});
+  job.plot("--only series");
+  const VtkFile frame = job.vtk("frames/frame_000000.vtu");
+  const VtkArray& stress = frame.point_arrays.at("stress");
+  EXPECT_THAT(stress.component_names, ElementsAre("XX", "YY", "ZZ", "XY", "YZ", "XZ"));
+  EXPECT_THAT(std::span(stress.values).last(6), ElementsAre(1, 2, 3, 4, 5, 6));
+  EXPECT_THAT(frame.point_arrays.at("mises").values, Each(DoubleNear(std::sqrt(234.0), 1e-13)));
+  EXPECT_EQ(frame.active_vectors, "displacement");
+  const VtkArray& u = frame.point_arrays.at("displacement");
+  ASSERT_EQ(u.components, 3);
+  for (std::size_t i = 0; i < frame.points.size(); ++i) EXPECT_EQ(u.at(i), 0.1 * frame.points[i][0]);
+  EXPECT_THAT(frame.cell_arrays, ElementsAre(Key("element_id"), Key("explicit"), Key("material")));
+  EXPECT_THAT(job.read("job.vtk/frames/frame_000000.vtu"), HasSubstr("vtkZLibDataCompressor"));
+}
+
+TEST(VtkFiles, TinyValuesCloseTimesAndLargeIdsSurvive) {
+  MadeUpJob job(R"(&model space = 'plane_strain' /
+    &nodes coordinates = 0,0, 1,0, 0,1, ids = 16777217, 16777219, 4000000001 /
+    &elements name = 'e', element = 'tri3', nodes = 16777217, 16777219, 4000000001, ids = 33554433 /
+    &material young = 1, poisson = 0 / &fix / &analysis type = 'static' /)");
+  const Numbers times{0, 0, 1, std::nextafter(1.0, 2), std::nextafter(1.0, 2)};
+  const Numbers sizes{1e-150, 1e-320, 1e-200, 1e150, 0};
+  for (std::size_t i = 0; i < times.size(); ++i)
+    job.add_frame(at_time(times[i]), {stretch(sizes[i]), tension(sizes[i])});
+  job.plot();
+  const std::vector<Listed> files = read_collection(job.path("job.vtk/job.pvd"));
+  ASSERT_EQ(files.size(), times.size());
+  for (std::size_t i = 0; i < files.size(); ++i) {
+    EXPECT_NEAR(files[i].time, times[i], 1e-13);
+    EXPECT_TRUE(i == 0 || files[i].time > files[i - 1].time);
+    const VtkFile frame = job.vtk(files[i].file);
+    EXPECT_DOUBLE_EQ(std::ranges::max(frame.point_arrays.at("mises").values), sizes[i]);
+    EXPECT_THAT(frame.point_arrays.at("node_id").values,
+                UnorderedElementsAre(16777217, 16777219, 4000000001));
+    EXPECT_THAT(frame.cell_arrays.at("element_id").values, ElementsAre(33554433));
+  }
+  for (const Listed& listed : read_collection(job.path("job.vtk/contours.pvd"))) {
+    EXPECT_THAT(job.vtk(listed.file).point_arrays, ElementsAre(Key("mises")));
+  }
+}
+
+// Two bars of equal length side by side share the strain 0.01, so each has its own modulus times that.
+TEST(VtkFiles, StressJumpsWhereMaterialsMeetAndAHistoryThereIsTheMean) {
+  const MadeUpJob job(R"(&model space = 'plane_stress' /
+    &block name = 'a', element = 'quad4', divisions = 2, 1, box = 0, 2, 0, 1 /
+    &block name = 'b', element = 'quad4', divisions = 2, 1, box = 0, 2, 1, 2 /
+    &material name = 'soft', young = 100, poisson = 0 / &material name = 'hard', young = 300, poisson = 0 /
+    &section set = 'a', material = 'soft' / &section set = 'b', material = 'hard' /
+    &set name = 'left', x = 0 / &set name = 'right', x = 2 /
+    &fix set = 'left' / &fix set = 'right', dofs = 'x', value = 0.02 /
+    &analysis type = 'static', steps = 2 / &history name = 'joint', near = 1, 1, quantities = 'mises', 'ux' /)");
+  job.solve();
+  job.plot("--only series --near 1.1,0.9");
+  const VtkFile frame = job.vtk(read_collection(job.path("job.vtk/job.pvd")).back().file);
+  EXPECT_EQ(frame.points.size(), 12U);
+  Numbers at_joint;
+  for (std::size_t i = 0; i < frame.points.size(); ++i) {
+    if (frame.points[i] == Point{1, 1, 0}) at_joint.push_back(frame.point_arrays.at("stress").at(i));
+  }
+  EXPECT_THAT(at_joint, UnorderedElementsAre(DoubleNear(1, 1e-9), DoubleNear(3, 1e-9)));
+  EXPECT_THAT(frame.cell_arrays.at("material").values, UnorderedElementsAre(1, 1, 2, 2));
+  EXPECT_THAT(job.column("job.vtk/nodes.csv", "node5.mises"), Pointwise(DoubleNear(1e-9), Numbers{0, 1, 2}));
+  EXPECT_EQ(job.vtk("history.vtt").point_arrays.at("joint.mises").values, job.history("joint.mises"));
+}
+
+TEST(VtkFiles, TheDeckOrTheCommandLineChoosesArrays) {
+  MadeUpJob job(kStaticPlate + "&output fields = 'mises' /");
+  job.add_frame(at_time(1), {{"stress", Location::points, [](auto) { return Numbers{0, 0, 1, 3, 0, 0}; }}});
+  job.plot("--only series");
+  EXPECT_THAT(job.vtk("frames/frame_000000.vtu").point_arrays, ElementsAre(Key("mises"), Key("node_id")));
+  job.plot("--only series --fields principal_stress");
+  const VtkFile frame = job.vtk("frames/frame_000000.vtu");
+  EXPECT_THAT(frame.point_arrays, ElementsAre(Key("node_id"), Key("principal_stress")));
+  EXPECT_THAT(std::span(frame.point_arrays.at("principal_stress").values).first(3),
+              Pointwise(DoubleNear(1e-12), Numbers{3, 1, -3}));
+}
+
+TEST(VtkFiles, SmoothingTakesTheStoredRecoveryOfEachMaterial) {
+  MadeUpJob job(R"(&model space = 'plane_stress' /
+    &block name = 'a', element = 'quad4', divisions = 1, 1, box = 1, 2, 0, 1 /
+    &block name = 'b', element = 'quad4', divisions = 1, 1, box = 2, 3, 0, 1 /
+    &material name = 'e', young = 1, poisson = 0 / &material name = 'p', young = 1, poisson = 0, yield = 1 /
+    &section set = 'a', material = 'e' / &section set = 'b', material = 'p' / &fix / &analysis type = 'static' /)");
+  job.add_frame(at_time(1), {tension(1), tension(10, "stress_alternate")});
+  const auto ends = [&](const std::string& smoothing) {
+    job.plot("--only series --node 1 --near 3,0 --quantities sxx --smoothing " + smoothing);
+    EXPECT_THAT(job.vtk("frames/frame_000000.vtu").point_arrays, Not(Contains(Key("stress_alternate"))));
+    return Numbers{job.column("job.vtk/nodes.csv", "node1.sxx")[0],
+                   job.column("job.vtk/nodes.csv", "node5.sxx")[0],
+                   std::ranges::max(job.vtk("frames/frame_000000.vtu").point_arrays.at("mises").values)};
+  };
+  EXPECT_THAT(ends("auto"), Pointwise(DoubleEq(), Numbers{1, 3, 3}));
+  EXPECT_THAT(ends("extrapolate"), Pointwise(DoubleEq(), Numbers{1, 30, 30}));
+  EXPECT_THAT(ends("inverse_distance"), Pointwise(DoubleEq(), Numbers{10, 3, 20}));
+}
+
+TEST(VtkFiles, ModesAreNumberedStepsScaledToATenthOfTheModel) {
+  MadeUpJob job(kPlate + "&analysis type = 'modal', modes = 2 /");
+  for (const int mode : {1, 2}) {
+    FrameHeader header = at_time(0);
+    header.mode = mode;
+    header.frequency = 2.5 * mode;
+    job.add_frame(header, {stretch(1e3 * mode)});
+  }
+  job.plot();
+  EXPECT_EQ(job.read("job.vtk/job.pvd"), job.read("job.vtk/modes.pvd"));
+  const Listed second = read_collection(job.path("job.vtk/modes.pvd")).at(1);
+  EXPECT_EQ(second.time, 2);
+  const VtkFile frame = job.vtk(second.file);
+  EXPECT_EQ(frame.active_vectors, "mode_shape");
+  EXPECT_NEAR(std::ranges::max(frame.point_arrays.at("mode_shape").values), 0.1 * std::hypot(4, 2), 1e-12);
+  EXPECT_EQ(std::ranges::max(frame.point_arrays.at("displacement").values), 8e3);
+  EXPECT_EQ(frame.field_arrays.at("frequency").at(0), 5);
+  EXPECT_TRUE(job.has("job.vtk/modes.png"));
+}
+
+TEST(VtkFiles, AutomaticLevelsAreRoundAndInsideTheRange) {
+  MadeUpJob job(kStaticPlate);
+  job.add_frame(at_time(1), {tension(25)});
+  job.plot("--only contours --levels 5");
+  std::set<long> levels;
+  const VtkFile contours = job.vtk("contours/frame_000000.vtp");
+  for (const double value : contours.point_arrays.at("mises").values) levels.insert(std::lround(value));
+  EXPECT_THAT(levels, ElementsAre(20, 40, 60, 80));
+}
+
+}  // namespace
+}  // namespace fem::test
