@@ -147,8 +147,12 @@ void write_grid(const Grid& grid, std::span<const Array> arrays, const fs::path&
   for (const Array& array : arrays) add_array(data, array);
   for (const Array& array : grid.labels) add_array(data, array);
   vtkPointData* point_data = data->GetPointData();
-  for (const char* name : {"velocity", "displacement", "mode_shape"}) point_data->SetActiveVectors(name);
-  for (const char* name : {"temperature", "mach", "mises"}) point_data->SetActiveScalars(name);
+  for (const char* name : {"velocity", "displacement", "mode_shape"}) {
+    if (point_data->HasArray(name) != 0) point_data->SetActiveVectors(name);
+  }
+  for (const char* name : {"temperature", "mach", "mises"}) {
+    if (point_data->HasArray(name) != 0) point_data->SetActiveScalars(name);
+  }
   point_data->SetActiveTensors("stress");
   write_xml(vtkNew<vtkXMLUnstructuredGridWriter>(), data, path);
 }
@@ -172,6 +176,7 @@ void write_contours(const Grid& grid, std::span<const Point> positions, const Ar
     const vtkNew<vtkDoubleArray> none;
     set_name(none, scalars.name);
     result->GetPointData()->SetScalars(none);
+    result->SetPoints(vtkNew<vtkPoints>());
   }
   write_xml(vtkNew<vtkXMLPolyDataWriter>(), result, path);
 }

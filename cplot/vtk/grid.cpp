@@ -41,9 +41,10 @@ std::uint8_t cell_type(Shape shape) {
   return VTK_VERTEX;
 }
 
-/// Our node for each of VTK's. Its linear wedge is the mirror of ours.
+/// Our node for each of VTK's. Its wedges have a positive volume when they are the mirror of ours.
 std::vector<int> node_order(Shape shape) {
   if (shape == Shape::wedge6) return {0, 2, 1, 3, 5, 4};
+  if (shape == Shape::wedge15) return {0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13};
   std::vector<int> order(info(shape).nodes);
   std::iota(order.begin(), order.end(), 0);
   return order;

@@ -3,6 +3,7 @@
 #include <vtkCell.h>
 #include <vtkCellData.h>
 #include <vtkCellSizeFilter.h>
+#include <vtkDataArray.h>
 #include <vtkDataSet.h>
 #include <vtkImageData.h>
 #include <vtkPNGReader.h>
@@ -15,6 +16,7 @@
 #include <vtkXMLUnstructuredGridReader.h>
 #include <vtkXMLUtilities.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace fem::test {

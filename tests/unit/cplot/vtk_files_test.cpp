@@ -167,7 +167,7 @@ TEST(VtkFiles, SmoothingTakesTheStoredRecoveryOfEachMaterial) {
     job.plot("--only series --node 1 --near 3,0 --quantities sxx --smoothing " + smoothing);
     EXPECT_THAT(job.vtk("frames/frame_000000.vtu").point_arrays, Not(Contains(Key("stress_alternate"))));
     return Numbers{job.column("job.vtk/nodes.csv", "node1.sxx")[0],
-                   job.column("job.vtk/nodes.csv", "node5.sxx")[0],
+                   job.column("job.vtk/nodes.csv", "node6.sxx")[0],
                    std::ranges::max(job.vtk("frames/frame_000000.vtu").point_arrays.at("mises").values)};
   };
   EXPECT_THAT(ends("auto"), Pointwise(DoubleEq(), Numbers{1, 3, 3}));
