@@ -6,6 +6,8 @@
 #include <cstdio>
 #include <new>
 
+#include "common/machine.hpp"
+
 namespace fem {
 
 int run_program(std::string_view program, const std::function<int()>& body) {
@@ -15,6 +17,7 @@ int run_program(std::string_view program, const std::function<int()>& body) {
     return status;
   };
   std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then a failed write, like a full disk
+  use_huge_pages();
   try {
     return body();
   } catch (const InputError& error) {

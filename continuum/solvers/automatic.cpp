@@ -5,9 +5,9 @@
 #include <cstring>
 #include <utility>
 
+#include "common/machine.hpp"
 #include "continuum/core/timers.hpp"
 #include "continuum/solvers/costs.hpp"
-#include "continuum/solvers/machine.hpp"
 #include "continuum/solvers/multilevel/multilevel.hpp"
 #include "continuum/solvers/splitting/factorisation.hpp"
 #include "continuum/solvers/survey.hpp"
@@ -218,8 +218,7 @@ Method::Result Automatic::solve(const Refinement::Task& task, Refinement& refine
     product_ = cost::product(*layout_);
     const auto size = static_cast<double>(x.size());
     const double cut = separator_size(*layout_);
-    least_direct_cost_ =
-        direct_cost(cost::least_flops(cut), cost::least_entries(cut, size), 5 * size);
+    least_direct_cost_ = direct_cost(cost::least_flops(cut), cost::least_entries(cut, size), 5 * size);
   }
   if (memory_.choice == kNoChoice) {
     guess_rates(task);

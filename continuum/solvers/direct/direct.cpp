@@ -4,7 +4,7 @@
 #include <omp.h>
 
 #include "common/errors.hpp"
-#include "continuum/solvers/machine.hpp"
+#include "common/machine.hpp"
 #include "continuum/solvers/sparse/assembly.hpp"
 
 namespace fem::continuum {

@@ -4,10 +4,10 @@
 
 #include <optional>
 
+#include "common/machine.hpp"
 #include "continuum/core/timers.hpp"
 #include "continuum/solvers/costs.hpp"
 #include "continuum/solvers/direct/direct.hpp"
-#include "continuum/solvers/machine.hpp"
 #include "continuum/solvers/modes/dense.hpp"
 #include "continuum/solvers/modes/pencil.hpp"
 #include "continuum/solvers/multilevel/multilevel.hpp"
@@ -30,7 +30,8 @@ constexpr double kUsualIterations = 22;
 
 class Search {
  public:
-  Search(const Eigenproblem& problem, int count, const SolverSettings& settings, const SolverListener& listener)
+  Search(const Eigenproblem& problem, int count, const SolverSettings& settings,
+         const SolverListener& listener)
       : problem_(problem), settings_(settings), listener_(listener) {
     const SystemLayout& layout = problem.matrix(0, 1).layout();
     for (std::size_t i = 0; i < layout.mass_diagonal.size(); ++i)
@@ -82,7 +83,8 @@ class Search {
     if (cost_of(cost::least_flops(*cut_), cost::least_entries(*cut_, size)) > budget) return false;
     const PhaseTimer timer(Phase::solver_set_up);
     if (!direct_) direct_.emplace(mesh, 2, false);
-    return direct_->bytes(true) < machine_memory() / 2 && cost_of(direct_->plan().flops, direct_->plan().entries) < budget;
+    return direct_->bytes(true) < machine_memory() / 2 &&
+           cost_of(direct_->plan().flops, direct_->plan().entries) < budget;
   }
 
   void factorise() {
@@ -100,7 +102,8 @@ class Search {
         shift *= kShiftGrowth;
         continue;
       }
-      if (!accept(shift_invert({shifted, problem_.mass, count_, settings_.tolerance}, *factor, massive_))) return;
+      if (!accept(shift_invert({shifted, problem_.mass, count_, settings_.tolerance}, *factor, massive_)))
+        return;
       const double range = modes_.eigenvalues.back() - modes_.eigenvalues.front();
       if (range < kWidestSpread * (modes_.eigenvalues.front() + shift)) return;
       shift += 100 * range / kWidestSpread;
@@ -124,7 +127,8 @@ class Search {
     for (int attempt = 0; attempt < kShifts; ++attempt, shift *= kShiftGrowth) {
       const LinearSystem& shifted = problem_.matrix(1, shift);
       const auto preconditioner = kind == SolverSettings::Preconditioner::multilevel
-                                      ? make_multilevel() : make_approximate_factorisation(shifted.layout(), settings_);
+                                      ? make_multilevel()
+                                      : make_approximate_factorisation(shifted.layout(), settings_);
       {
         const PhaseTimer timer(Phase::solver_set_up);
         preconditioner->update(shifted);
@@ -147,17 +151,19 @@ class Search {
   }
 
   void refuse_indefinite() {
-    modes_.failure = "some motion has neither stiffness nor mass. Look for a node that only springs or bars "
-                     "hold, and that is free to move across them.";
+    modes_.failure =
+        "some motion has neither stiffness nor mass. Look for a node that only springs or bars "
+        "hold, and that is free to move across them.";
   }
 
   /// A last Rayleigh-Ritz step with K itself, so that neither the shift nor the factor costs digits.
   bool accept(Eigenvectors found) {
     modes_.iterations += found.iterations;
     if (found.outcome != Outcome::converged) {
-      modes_.failure = fmt::format("{} did not converge in {} iterations. {}", modes_.method, modes_.iterations,
-                                   modes_.method.starts_with("lobpcg") ? "Raise max_iterations, or use method = 'direct'."
-                                                                      : "Ask for more modes, to take in a whole cluster.");
+      modes_.failure = fmt::format(
+          "{} did not converge in {} iterations. {}", modes_.method, modes_.iterations,
+          modes_.method.starts_with("lobpcg") ? "Raise max_iterations, or use method = 'direct'."
+                                              : "Ask for more modes, to take in a whole cluster.");
       return false;
     }
     modes_.failure.clear();
@@ -181,7 +187,8 @@ class Search {
       modes_.eigenvalues.push_back(ritz.values[k]);
       Vector& shape = modes_.shapes.emplace_back(image.size());
       for (int j = 0; j < count_; ++j) add_scaled(ritz.vectors(j, k), shapes[j], shape);
-      const double sign = std::copysign(1, std::ranges::max(shape, {}, [](double value) { return std::abs(value); }));
+      const double sign =
+          std::copysign(1, std::ranges::max(shape, {}, [](double value) { return std::abs(value); }));
       for (double& value : shape) value *= sign;
     }
     if (energy.allFinite()) return true;
@@ -202,13 +209,16 @@ class Search {
 
 }  // namespace
 
-Modes lowest_modes(const Eigenproblem& problem, int count, const SolverSettings& settings, const SolverListener& listener) {
+Modes lowest_modes(const Eigenproblem& problem, int count, const SolverSettings& settings,
+                   const SolverListener& listener) {
   const PhaseTimer timer(Phase::solver_iterations);
   try {
     return Search(problem, count, settings, listener).run();
   } catch (const Breakdown&) {
     Modes modes;
-    modes.failure = "some motion has neither stiffness nor mass, or a number is not finite. Check the supports and the units.";
+    modes.failure =
+        "some motion has neither stiffness nor mass, or a number is not finite. Check the supports and the "
+        "units.";
     return modes;
   }
 }

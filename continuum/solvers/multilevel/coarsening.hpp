@@ -35,7 +35,8 @@ struct Coarsening {
 /// Calls set(component, unknown, value) for each entry that takes a rigid body's unknowns to the
 /// displacement at `arm`; without rotations, for the identity.
 template <class Arm, class Set>
-void for_rigid_entries(int components, int unknowns, const Arm& arm, const Set& set) {
+[[gnu::always_inline]] inline void for_rigid_entries(int components, int unknowns, const Arm& arm,
+                                                     const Set& set) {
   for (int i = 0; i < components; ++i) set(i, i, typename Arm::value_type{1});
   if (unknowns == components) return;
   set(0, unknowns - 1, -arm[1]);

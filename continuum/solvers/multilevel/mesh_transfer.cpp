@@ -30,9 +30,20 @@ void for_rows(Index rows, bool threaded, const Body& body) {
   for (Index row = 0; row < rows; ++row) body(row);
 }
 
+void mirror_lower_blocks(BlockMatrix& matrix) {
+  const int size = matrix.height;
+  for_rows(matrix.graph.rows(), matrix.size() > kThreadedNodes, [&](Index row) {
+    for (std::size_t k = matrix.graph.find(row, row) + 1; k < matrix.graph.starts[row + 1]; ++k) {
+      const double* lower = matrix.block(matrix.graph.columns[k], row);
+      for (int i = 0; i < size; ++i)
+        for (int j = 0; j < size; ++j) matrix.block(k)[i * size + j] = lower[j * size + i];
+    }
+  });
+}
+
 /// The entries of a node's block of P.
 template <int C, int M, class Arm, class Set>
-void for_entries(const Arm& arm, const Set& set) {
+[[gnu::always_inline]] inline void for_entries(const Arm& arm, const Set& set) {
   if constexpr (C == M) {
     for (int i = 0; i < C; ++i) set(i, i, arm[0]);
   } else {
@@ -57,28 +68,34 @@ class MeshTransfer::ElementProjector {
   ElementProjector(const MeshTransfer& transfer, const SystemLayout& layout, BlockMatrix& matrix)
       : transfer_(transfer), layout_(layout), matrix_(matrix) {}
 
-  /// The entries of K are `stride` apart.
+  /// The entries of K are `stride` apart. Of a symmetric matrix, only the lower blocks are summed.
   template <int C, int M>
   void add(std::span<const Index> nodes, const double* entries, std::size_t stride) {
     link<C, M>(nodes);
-    const std::size_t size = nodes.size() * C;
-    for (std::size_t column = 0; column < parent_count_; ++column) {
-      std::fill_n(product_.begin(), size, WideRow{});
-      for (const Link& link : links_of(column)) {
-        const double* entry = entries + link.node * C * stride;
-        for (std::size_t i = 0; i < size; ++i, entry += size * stride)
-          for (std::size_t j = 0; j < C; ++j) product_[i].add(entry[j * stride], link.rows[j]);
-      }
-      for (std::size_t row = 0; row < parent_count_; ++row) {
-        std::array<WideRow, M> sums{};
-        for (const Link& link : links_of(row))
-          for_entries<C, M>(Arm{}, [&](int i, int k, float) {
-            sums[k].add(link.rows[i].lanes[k], product_[link.node * C + i]);
-          });
+    const std::size_t row_length = nodes.size() * C * stride;
+    for (std::size_t row = 0; row < parent_count_; ++row)
+      for (std::size_t column = 0; column < parent_count_; ++column) {
+        if (layout_.symmetric && parents_[column] > parents_[row]) continue;
+        std::array<WideRow, M> sums;
+#pragma GCC unroll 6
+        for (WideRow& sum : sums) sum = WideRow{};
+        for (const Link& left : links_of(row)) {
+          std::array<WideRow, C> product;  // of the node's rows of K with P
+#pragma GCC unroll 4
+          for (WideRow& sum : product) sum = WideRow{};
+          for (const Link& right : links_of(column)) {
+            const double* block = entries + left.node * C * row_length + right.node * C * stride;
+#pragma GCC unroll 16
+            for (std::size_t k = 0; k < std::size_t{C} * C; ++k)
+              product[k % C].add(block[k % C * row_length + k / C * stride], right.rows[k / C]);
+          }
+          for_entries<C, M>(Arm{},
+                            [&](int i, int k, float) { sums[k].add(left.rows[i].lanes[k], product[i]); });
+        }
         double* block = matrix_.block(parents_[row], parents_[column]);
+#pragma GCC unroll 6
         for (std::size_t k = 0; k < M; ++k) sums[k].add_to(block + k * M, M);
       }
-    }
   }
 
  private:
@@ -91,13 +108,13 @@ class MeshTransfer::ElementProjector {
   };
 
   std::span<const Link> links_of(std::size_t parent) const {
-    return {&links_[starts_[parent]], starts_[parent + 1] - starts_[parent]};
+    return {&links_[starts_[parent]], static_cast<std::size_t>(starts_[parent + 1] - starts_[parent])};
   }
 
   template <int C, int M>
   void link(std::span<const Index> nodes) {
     std::array<std::array<std::size_t, 2>, kMaxLinks> found;  // node, parent
-    std::array<std::size_t, kMaxLinks> next{};
+    std::array<std::uint8_t, kMaxLinks> next{};
     std::size_t count = 0;
     parent_count_ = 0;
     for (std::size_t a = 0; a < nodes.size(); ++a)
@@ -113,17 +130,20 @@ class MeshTransfer::ElementProjector {
     for (const auto& [a, place] : std::span(found).first(count)) {
       Link& link = links_[--next[place]];
       link.node = a;
-      std::fill_n(link.rows.begin(), C, WideRow{});
-      const std::uint8_t* free = &layout_.free[static_cast<std::size_t>(nodes[a]) * C];
-      for_entries<C, M>(transfer_.arms_[nodes[a]], [&](int i, int k, double value) {
-        link.rows[i].lanes[k] = free[i] != 0 ? value : 0;
-      });
+      std::array<WideRow, C> rows;
+#pragma GCC unroll 4
+      for (WideRow& row : rows) row = WideRow{};
+      for_entries<C, M>(transfer_.arms_[nodes[a]],
+                        [&](int i, int k, double value) { rows[i].add(value, WideRow::unit(k)); });
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < C; ++i)
+        link.rows[i].lanes =
+            rows[i].lanes * static_cast<double>(layout_.free[nodes[link.node] * std::size_t{C} + i]);
     }
   }
 
-  std::array<Link, kMaxLinks> links_;                        ///< by parent
-  std::array<WideRow, std::size_t{4} * kMaxNodes> product_;  ///< K P, for one parent
-  std::array<std::size_t, kMaxLinks + 1> starts_{};
+  std::array<Link, kMaxLinks> links_;  ///< by parent
+  std::array<std::uint8_t, kMaxLinks + 1> starts_{};
   std::array<Index, kMaxLinks> parents_{};
   std::size_t parent_count_ = 0;
   const MeshTransfer& transfer_;
@@ -146,9 +166,9 @@ MeshTransfer::MeshTransfer(const SystemLayout& layout, Coarsening coarsening)
   children_ = transposed(parents_, cloud_.size());
 }
 
-Projection MeshTransfer::project(const LinearSystem& system) const {
+Projection MeshTransfer::project(const LinearSystem& system, const Graph& elements) const {
   const SystemLayout& layout = system.layout();
-  const Graph cliques = composed(element_graph(layout), parents_, cloud_.size());
+  const Graph cliques = composed(elements, parents_, cloud_.size());
   std::vector<Chunk> chunks;
   Graph touched{.starts = {0}, .columns = cliques.columns};
   for (Index offset = 0; const MatrixGroup& group : layout.groups) {
@@ -169,7 +189,8 @@ Projection MeshTransfer::project(const LinearSystem& system) const {
     const MatrixGroup& group = layout.groups[chunk.group];
     const std::size_t c = layout.components;
     const std::size_t size = info(group.shape).nodes * c;
-    Reals matrices(size * size);
+    thread_local Reals matrices;
+    matrices.resize(size * size);
     ElementProjector projector(*this, layout, result.matrix);
     for (Index element = chunk.begin; element < chunk.end; ++element) {
       if (element % kLanes == 0) system.element_matrices(chunk.group, element, matrices);
@@ -190,6 +211,7 @@ Projection MeshTransfer::project(const LinearSystem& system) const {
     }
   });
   add_extra_diagonal(layout, result);
+  if (layout.symmetric) mirror_lower_blocks(result.matrix);
   const double largest = stiffnesses.empty() ? 1 : std::ranges::max(stiffnesses);
   result.stiffnesses.reserve(stiffnesses.size());
   for (const double stiffness : stiffnesses)

@@ -18,7 +18,7 @@ class MeshTransfer {
   MeshTransfer(const SystemLayout& layout, Coarsening coarsening);
 
   const Cloud& cloud() const { return cloud_; }
-  Projection project(const LinearSystem& system) const;
+  Projection project(const LinearSystem& system, const Graph& elements) const;
 
   /// coarse = P' (fine - less). Both must be zero at the held unknowns.
   void restrict_difference(std::span<const float> fine, std::span<const float> less,

@@ -13,10 +13,10 @@ namespace fem::continuum {
 
 namespace {
 
-#define kDegree static_cast<int>(TUNE("DEG", 2))
-#define kWidth TUNE("WIDTH", 10)
+#define kDegree static_cast<int>(TUNE("DEG", 1))
+#define kWidth TUNE("WIDTH", 8)
 /// Rigid aggregates put all strain into the gaps between them, so the coarse level is too stiff.
-#define kOverCorrection static_cast<float>(TUNE("OVER", 1.8))
+#define kOverCorrection static_cast<float>(TUNE("OVER", 1.6))
 
 class Multilevel final : public Preconditioner {
  public:
@@ -64,16 +64,17 @@ class Multilevel final : public Preconditioner {
   /// The first pass also shows whether stiffnesses jump. If they do, aggregates must stop at the jumps.
   Projection project(const LinearSystem& system) {
     const SystemLayout& layout = system.layout();
-    corners_ = mostly_quadratic(layout);
-    if (corners_) return transfer_.emplace(layout, coarsen_to_corners(layout)).project(system);
     const Graph elements = element_graph(layout);
-    Projection projection = transfer_.emplace(layout, aggregate_mesh(layout, elements, {})).project(system);
+    corners_ = mostly_quadratic(layout);
+    if (corners_) return transfer_.emplace(layout, coarsen_to_corners(layout)).project(system, elements);
+    Projection projection =
+        transfer_.emplace(layout, aggregate_mesh(layout, elements, {})).project(system, elements);
     if (elements.rows() == 0) return projection;
     const std::vector<std::uint8_t> binding =
         binding_elements(elements, node_count(layout), projection.stiffnesses);
     if (binding.empty()) return projection;
     projection = {};
-    return transfer_.emplace(layout, aggregate_mesh(layout, elements, binding)).project(system);
+    return transfer_.emplace(layout, aggregate_mesh(layout, elements, binding)).project(system, elements);
   }
 
   /// Also chooses the scale that keeps the matrix within the range of float.

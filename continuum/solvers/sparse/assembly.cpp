@@ -50,13 +50,19 @@ Graph element_graph(const SystemLayout& layout) {
   }
   Graph graph;
   graph.starts.reserve(elements + 1);
-  graph.columns.reserve(entries);
-  for (const MatrixGroup& group : layout.groups)
-    for (Index element = 0; element < group.count; ++element) {
-      for (const Index node : nodes_of(group, element))
-        if (active[node] != 0) graph.columns.push_back(node);
-      graph.end_row();
+  graph.columns.resize(entries);
+  std::size_t used = 0;
+  for (const MatrixGroup& group : layout.groups) {
+    const std::size_t count = info(group.shape).nodes;
+    for (std::size_t first = 0; first < group.count * count; first += count) {
+      for (const Index node : group.nodes.subspan(first, count)) {
+        graph.columns[used] = node;
+        used += active[node];
+      }
+      graph.starts.push_back(used);
     }
+  }
+  graph.columns.resize(used);
   return graph;
 }
 

@@ -1,7 +1,7 @@
 // Element-by-element factors, packed so that each SIMD lane is an element.
 #include <numeric>
 
-#include "continuum/solvers/machine.hpp"
+#include "common/machine.hpp"
 #include "continuum/solvers/sparse/assembly.hpp"
 #include "continuum/solvers/splitting/sweeps.hpp"
 
