@@ -77,7 +77,7 @@ class Plotter {
       add_convergence_picture(context_, album_, steps);
     }
     if (options_.wants("report")) {
-      write_text(context_.folder.claim("report.html"), report_page(context_, album_, steps));
+      write_text(context_.folder.claim("report.html"), report_page(context_, album_, history, steps));
       say("report.html",
           context_.frames.empty() ? "the model; there are no results yet" : "peak values and pictures");
     }

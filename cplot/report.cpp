@@ -177,6 +177,17 @@ void add_frequencies(Page& page, const Context& context) {
   page.table({"Stage", "Mode", "Frequency (cycles per unit time)", "Period"}, rows);
 }
 
+void add_histories(Page& page, const Table& history) {
+  std::vector<Row> rows;
+  for (std::size_t c = 3; c < history.columns.size() && history.rows() > 1; ++c) {
+    const auto& [name, values] = history.columns[c];
+    const auto [low, high] = std::ranges::minmax(values);
+    rows.push_back({name, number_text(values.back(), 6), number_text(low, 6), number_text(high, 6)});
+  }
+  if (!rows.empty()) page.add("h2", "Histories");
+  page.table({"Name", "At the end", "Lowest", "Highest"}, rows);
+}
+
 void add_energy(Page& page, const Table& steps) {
   const std::optional<EnergyBalance> balance = energy_balance(steps);
   if (!balance) return;
@@ -295,7 +306,8 @@ void add_stages(Page& page, const Model& model, const Json& summary) {
 
 }  // namespace
 
-std::string report_page(const Context& context, const Album& album, const Table& steps) {
+std::string report_page(const Context& context, const Album& album, const Table& history,
+                        const Table& steps) {
   const Json summary = Json::parse(read_text(context.job.folder() / "summary.json"), nullptr, false);
   Page page(context.job.title());
   const auto add_pictures = [&](const auto& belongs) {
@@ -309,6 +321,7 @@ std::string report_page(const Context& context, const Album& album, const Table&
   add_status(page, context, summary);
   add_peaks(page, context);
   add_frequencies(page, context);
+  add_histories(page, history);
   if (std::ranges::any_of(album.entries(), shows_results, &Album::Entry::name)) page.add("h2", "Results");
   add_pictures(shows_results);
   add_energy(page, steps);

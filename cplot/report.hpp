@@ -4,7 +4,7 @@
 
 namespace fem::cplot {
 
-/// One HTML page that needs no other file. `steps` is steps.csv.
-std::string report_page(const Context& context, const Album& album, const Table& steps);
+/// One HTML page that needs no other file. The tables are history.csv and steps.csv.
+std::string report_page(const Context& context, const Album& album, const Table& history, const Table& steps);
 
 }  // namespace fem::cplot

@@ -261,7 +261,7 @@ std::vector<double> contour_levels(const Options& options, const Extremes& range
   levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
   if (!levels.empty()) return levels;
   levels = round_levels(range.low, range.high, options.levels);
-  const double margin = 1e-4 * (range.high - range.low);  // a level at an end would only trace noise
+  const double margin = 0.2 * (range.high - range.low) / options.levels;  // no slivers at the ends
   std::erase_if(levels,
                 [&](double level) { return level < range.low + margin || level > range.high - margin; });
   return levels;

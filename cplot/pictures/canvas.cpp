@@ -53,8 +53,8 @@ Colour mix(Colour from, Colour to, double share) {
 }
 
 Colour ramp_colour(double fraction) {
-  constexpr std::array<Colour, 10> kStops{0x440154, 0x482878, 0x3E4A89, 0x31688E, 0x26828E,
-                                          0x1F9E89, 0x35B779, 0x6DCD59, 0xB4DE2C, 0xFDE725};
+  constexpr std::array<Colour, 9> kStops{0x482878, 0x3E4A89, 0x31688E, 0x26828E, 0x1F9E89,
+                                         0x35B779, 0x6DCD59, 0xB4DE2C, 0xFDE725};
   const double place = std::clamp(fraction, 0.0, 1.0) * (kStops.size() - 1);
   const std::size_t stop = std::min(static_cast<std::size_t>(place), kStops.size() - 2);
   return mix(kStops[stop], kStops[stop + 1], place - static_cast<double>(stop));

@@ -28,7 +28,7 @@ struct Box {
 using Colour = std::uint32_t;
 inline constexpr Colour kInk = 0x222222, kGrey = 0x666666, kPale = 0xDDDDDD, kWhite = 0xFFFFFF;
 
-/// From 0 to 1 along viridis, whose lightness rises steadily.
+/// From 0 to 1 along viridis, whose lightness rises steadily. Its darkest tenth would hide the shading.
 Colour ramp_colour(double fraction);
 /// Okabe and Ito's colours for categories, repeated.
 Colour category_colour(std::size_t index);

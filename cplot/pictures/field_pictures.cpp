@@ -11,7 +11,7 @@ namespace fem::cplot {
 namespace {
 
 constexpr double kWidth = 1200;
-constexpr Pen kMeshPen{.colour = 0, .width = 0.5, .opacity = 0.25};
+constexpr Pen kMeshPen{.colour = 0xC0C0C0, .width = 0.6, .opacity = 0.4};
 constexpr Pen kOutlinePen{.colour = 0x111111, .width = 1};
 constexpr Pen kUndeformedPen{.colour = 0xAAAAAA, .width = 1};
 
@@ -63,9 +63,20 @@ void mark_extreme(Canvas& canvas, const Scene& scene, Index point, std::string w
   const Spot at = spot_of(scene.at(point));
   if (!scene.is_visible(scene.at(point))) words += " (hidden)";
   const double width = canvas.width_of(words, {.size = 13}) + 10;
-  const bool leftwards = at.x > area.x + area.width / 2;
-  const Spot end{at.x + (leftwards ? -14 : 14), at.y - 24 * up};
-  const Box tag{leftwards ? end.x - width : end.x, end.y - 10, width, 20};
+  // Of the four diagonal places, the tag takes the one where it covers least.
+  Spot end;
+  Box tag;
+  int least = 1000;
+  for (const Spot way : {Spot{14, -24 * up}, {-14, -24 * up}, {14, 24 * up}, {-14, 24 * up}}) {
+    const Box box{at.x + way.x - (way.x < 0 ? width : 0), at.y + way.y - 10, width, 20};
+    int cost = box.x < 4 || box.right() > area.right() + 50 ? 100 : 0;
+    for (const double share : {0.0, 0.5, 1.0})
+      cost += scene.is_inside({box.x + share * width, box.y + 10, -1e9}) ? 1 : 0;
+    if (cost >= least) continue;
+    least = cost;
+    end = {at.x + way.x, at.y + way.y};
+    tag = box;
+  }
   canvas.stroke(Path{at, end}, {.colour = kWhite, .width = 3});
   canvas.stroke(Path{at, end}, {});
   canvas.disc(at, 5, kWhite);
@@ -211,7 +222,7 @@ void draw_mode(Canvas& canvas, const Context& context, const Skin& skin, const F
                     job.evaluate(quantity_named("displacement"), frame));
   if (skin.dimension < 3) canvas.stroke(border_of(skin, camera.project(undeformed)), kUndeformedPen);
   scene.draw_faces(canvas, [&](Index, double value) {
-    return ramp_colour(largest > 0 ? std::floor(9.999 * value / largest) / 9 : 0);
+    return ramp_colour(largest > 0 ? std::floor(8.999 * value / largest) / 8 : 0);
   });
   scene.draw_mesh(canvas, kMeshPen);
   scene.draw_outline(canvas, {.colour = kOutlinePen.colour, .width = 0.8});

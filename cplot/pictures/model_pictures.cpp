@@ -115,6 +115,15 @@ class MeshPicture {
     return last ? std::nullopt : std::optional(Spot{kWidth - kKeyWidth + 14, y});
   }
 
+  /// Whether a short step with (1) or against (-1) a direction ends in the body, or on its edge.
+  bool enters(const Point& at, const Point& along, double sense) const {
+    const Point d = unit(along);
+    return std::ranges::any_of(std::array{-1.5, 1.5}, [&](double aside) {
+      return scene_.is_inside({at[0] + 5 * sense * d[0] - aside * d[1],
+                               at[1] + 5 * sense * d[1] + aside * d[0], at[2] + 5 * sense * d[2]});
+    });
+  }
+
   void draw_supports(Canvas& canvas) {
     std::map<std::string, std::vector<const Support*>> groups;
     for (const Support& support : model_.supports) groups[support.label].push_back(&support);
@@ -127,16 +136,20 @@ class MeshPicture {
           draw_dots(canvas, scene_, support->nodes, colour, 3.5);
           continue;
         }
-        held.emplace(1, "xyz"[support->dof]);
+        const bool moved = std::ranges::any_of(support->values, [](double value) { return value != 0; });
+        held.insert(std::string(1, "xyz"[support->dof]) + (moved ? " moved" : ""));
         Point axis{};
         axis[support->dof] = 1;
         mark_nodes(scene_, support->nodes, model_.dimension() == 3 ? 26 : 11,
                    [&](std::size_t i, bool visible) {
-                     draw_wedge(canvas, spot_of(scene_.at(support->nodes[i])), camera_.turn(axis), colour,
+                     const Point& at = scene_.at(support->nodes[i]);
+                     const Point along = camera_.turn(axis);
+                     const bool outwards = enters(at, along, -1) && !enters(at, along, 1);
+                     draw_wedge(canvas, spot_of(at), outwards ? difference({}, along) : along, colour,
                                 visible ? 1 : 0.25);
                    });
       }
-      if (const auto at = key_row(canvas, fmt::format("{} ({})", label, fmt::join(held, " ")))) {
+      if (const auto at = key_row(canvas, fmt::format("{} ({})", label, fmt::join(held, ", ")))) {
         if (held.contains("temperature")) {
           canvas.disc(*at, 4, colour);
         } else {
@@ -155,7 +168,7 @@ class MeshPicture {
       draw_dots(canvas, scene_, loaded_nodes(model_, load), colour, load.faces.elements.empty() ? 2 : 3.5);
     }
     const std::optional<Spot> at = key_row(canvas, load.label);
-    if (at && vector)
+    if (at && (vector || load.kind == LoadKind::ground_motion))
       canvas.arrow({at->x - 10, at->y}, {at->x + 10, at->y}, {.colour = colour, .width = 1.5});
     if (at && !vector && load.kind != LoadKind::ground_motion) canvas.disc(*at, 4, colour);
   }
@@ -202,11 +215,7 @@ class MeshPicture {
   void draw_force(Canvas& canvas, Index node, const Point& along, const Pen& pen) {
     const Point& at = scene_.at(node);
     const Spot run{kArrowLength * along[0], kArrowLength * along[1]};
-    const Point d = unit(along);
-    const auto inside = [&](double side) {
-      return scene_.is_inside({at[0] + side * d[0], at[1] + side * d[1], at[2] + side * d[2]});
-    };
-    const bool pushes = inside(4) && !inside(-4);
+    const bool pushes = enters(at, along, 1) && !enters(at, along, -1);
     const Spot tail = pushes ? Spot{at[0] - run.x, at[1] - run.y} : spot_of(at);
     canvas.arrow(tail, {tail.x + run.x, tail.y + run.y}, pen);
   }

@@ -32,14 +32,28 @@ std::vector<Point> chords_of(const Skin::Edge& edge, std::span<const Point> proj
   return ends;
 }
 
+/// Whole pixels, with room for thick lines and curved sides.
+Box box_round(std::span<const Point> projected, const Box& limit) {
+  Spot low{limit.right(), limit.bottom()};
+  Spot high{limit.x, limit.y};
+  for (const Point& at : projected) {
+    low = {std::min(low.x, at[0]), std::min(low.y, at[1])};
+    high = {std::max(high.x, at[0]), std::max(high.y, at[1])};
+  }
+  constexpr double kRoom = 40;
+  low = {std::max(limit.x, std::floor(low.x - kRoom)), std::max(limit.y, std::floor(low.y - kRoom))};
+  return {low.x, low.y, std::max(1.0, std::floor(std::min(high.x + kRoom, limit.right()) - low.x)),
+          std::max(1.0, std::floor(std::min(high.y + kRoom, limit.bottom()) - low.y))};
+}
+
 }  // namespace
 
 Scene::Scene(const Skin& skin, std::vector<Point> projected, const Box& box, std::span<const double> values)
     : skin_(skin),
       projected_(std::move(projected)),
-      box_(box),
-      columns_(static_cast<int>(kResolution * box.width)),
-      rows_(static_cast<int>(kResolution * box.height)),
+      box_(box_round(projected_, box)),
+      columns_(static_cast<int>(kResolution * box_.width)),
+      rows_(static_cast<int>(kResolution * box_.height)),
       pixels_(static_cast<std::size_t>(columns_) * rows_) {
   for (Index facet = 0; facet < std::ssize(skin.facets); ++facet) {
     if (skin.facets[facet].shape == Shape::line2) {
@@ -67,8 +81,8 @@ void Scene::add_triangle(const std::array<Vertex, 3>& corners, Index facet, bool
   const auto [top, bottom] = span_of(s[0].y, s[1].y, s[2].y, rows_);
   const double per_area = 1 / (normal[2] * kResolution * kResolution);
   // Gentle shading, so that colours still match the legend.
-  constexpr Point kLamp{-0.30, -0.55, 0.78};
-  const double light = lit ? std::min(1.0, 0.58 + 0.46 * std::abs(dot(unit(normal), kLamp))) : 1;
+  constexpr Point kLamp{-0.20, -0.50, 0.84};
+  const double light = lit ? std::min(1.0, 0.60 + 0.45 * std::abs(dot(unit(normal), kLamp))) : 1;
 
   for (int row = top; row <= bottom; ++row) {
     for (int column = left; column <= right; ++column) {

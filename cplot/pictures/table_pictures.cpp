@@ -83,7 +83,7 @@ void add_table_pictures(const Context& context, Album& album, const Table& table
   constexpr std::size_t kCharts = 8;
   constexpr std::size_t kCurves = 7;
   const Column* abscissa = table.find(x);
-  if (abscissa == nullptr || table.rows() < 2) return;
+  if (abscissa == nullptr || table.rows() < 3) return;
   std::vector<Chart> charts;
   for (const Column& column : table.columns) {
     if (is_coordinate(column)) continue;
@@ -174,7 +174,11 @@ void add_convergence_picture(const Context& context, Album& album, const Table& 
   };
   add("newton_iterations", "Newton iterations in a step", true);
   if (!charts.empty()) add("residual", "residual at the end of a step", false);
-  add("linear_iterations", "linear iterations in a step", true);
+  // A direct solver counts one for each of Newton's.
+  const Column* newton = steps.find("newton_iterations");
+  const Column* linear = steps.find("linear_iterations");
+  if (newton && linear && linear->values != newton->values)
+    add("linear_iterations", "linear iterations in a step", true);
   add("dt", "time step", false);
   const Table residuals = sample_of_residuals(context, steps);
   if (residuals.rows() > 1) charts.push_back(residual_chart(residuals));

@@ -14,7 +14,7 @@ namespace {
 
 using namespace testing;
 
-constexpr std::uint32_t kLowest = 0x440154, kHighest = 0xFDE725;  // the ends of viridis
+constexpr std::uint32_t kLowest = 0x482878, kHighest = 0xFDE725;  // the ends of the ramp
 
 TEST(Pictures, BandsCoverTheirShareOfTheModel) {
   MadeUpJob job(kStaticPlate);
