@@ -14,7 +14,7 @@ build_packages=(
 run_packages=(gmsh)
 test_packages=(gmsh hdf5-tools python3 python3-h5py time)
 lint_packages=(clang-format clang-tidy libomp-dev flake8 git python3 shellcheck)
-bench_packages=(gmsh calculix-ccx libbenchmark-dev libpetsc-real-dev python3 python3-numpy time)
+bench_packages=(gmsh calculix-ccx libbenchmark-dev libpetsc-real-dev python3 python3-meshio python3-numpy time)
 package_packages=(dpkg-dev file help2man)
 
 usage() {

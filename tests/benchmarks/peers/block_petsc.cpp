@@ -111,9 +111,12 @@ int main(int argc, char** argv) {
   PetscCall(KSPSolve(ksp, f, u));
 
   PetscInt iterations = 0;
-  PetscReal lowest = 0;
+  const PetscScalar* values = nullptr;
   PetscCall(KSPGetIterationNumber(ksp, &iterations));
-  PetscCall(VecStrideMin(u, 2, nullptr, &lowest));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "iterations %d, least uz %.9g\n", iterations, lowest));
+  PetscCall(VecGetArrayRead(u, &values));
+  if (last == 4 * n)
+    PetscCall(PetscPrintf(PETSC_COMM_SELF, "iterations %d, tip uz %.10g\n", iterations,
+                          values[3 * (node(last, n / 2, n / 2) - first * layer) + 2]));
+  PetscCall(VecRestoreArrayRead(u, &values));
   return PetscFinalize();
 }
