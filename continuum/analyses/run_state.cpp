@@ -80,7 +80,7 @@ void RunState::exchange(Archive& archive) {
 
 void RunState::restore() {
   if (!std::filesystem::exists(folder_.checkpoint())) return;
-  const hdf5::Reader file(folder_.checkpoint(), kCheckpointFormat);
+  const hdf5::Reader& file = checkpoint_file_.emplace(folder_.checkpoint(), kCheckpointFormat);
   if (file.get<std::string>("fingerprint") != model.fingerprint)
     throw InputError(
         fmt::format("{}: this checkpoint belongs to another version of {}. Start again with --fresh.",
@@ -108,6 +108,7 @@ void RunState::pause(Stepper* stepper, const std::function<void(Archive&)>& exch
   const double waited = std::chrono::duration<double>(Clock::now() - checkpointed_).count();
   if (!stopping && waited < model.stages[stage].output.checkpoint_seconds) return;
   const PhaseTimer timer(Phase::writing);
+  checkpoint_file_.reset();
   count_time();
   recorder.flush(true);
   if (stepper) stepper->hand_over();

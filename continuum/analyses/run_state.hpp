@@ -48,6 +48,7 @@ class RunState {
   void exchange(Archive& archive);
 
   const ResultsFolder& folder_;
+  std::optional<hdf5::Reader> checkpoint_file_;  ///< its groups close with it
   std::optional<Archive> stage_checkpoint_;
   Clock::time_point counted_, checkpointed_;
 };
