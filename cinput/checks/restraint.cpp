@@ -321,10 +321,16 @@ void check_stage(const Draft& draft, Index index, std::optional<Linkage>& linkag
         place, "the model has too many links to search for mechanisms; only its translations were checked.");
   const std::optional<std::string> motion = linkage->free_motion(held, stage.type == StageType::dynamic);
   if (!motion) return;
-  if (stage.deformation == Deformation::finite && linkage->has_loose_nodes()) {
-    return draft.diagnostics.warn(
-        place, "{} without straining anything, so the stage converges only if stress stiffens that motion.",
-        *motion);
+  // A cable, or a shape that earlier stages have changed, may be held where the undeformed one is not.
+  const auto& stages = draft.model.stages;
+  const bool deformed = std::any_of(stages.begin(), stages.begin() + index, [](const Stage& earlier) {
+    return earlier.deformation == Deformation::finite;
+  });
+  if (stage.deformation == Deformation::finite && (deformed || linkage->has_loose_nodes())) {
+    return draft.diagnostics.warn(place,
+                                  "in the undeformed shape, {} freely. The stage converges only if stress or "
+                                  "deformation holds that motion.",
+                                  *motion);
   }
   if (stage.type != StageType::statics)
     fail(place, "a motion has neither stiffness nor mass: {}. Hold it with &fix, or add &mass.", *motion);

@@ -178,10 +178,11 @@ std::vector<GroupKeys> load_groups() {
     timed("convection", "Heat exchange of faces with a fluid.", {
       {"coefficient", field, 1, kRequired, "Per unit area and degree", kNotNegative},
       {"ambient", field, 1, kRequired, "The fluid's temperature"}}),
-    timed("radiation", "Radiation of faces to their surroundings. Temperatures are absolute.", {
+    timed("radiation", "Radiation of faces to their surroundings.", {
       {"emissivity", field, 1, kRequired, "Of the faces", kFraction},
-      {"ambient", field, 1, kRequired, "The surroundings' temperature", kNotNegative},
-      {"stefan_boltzmann", number, 1, kRequired, "In the deck's units: 5.670374e-8 in SI", kPositive}}),
+      {"ambient", field, 1, kRequired, "The surroundings' temperature"},
+      {"stefan_boltzmann", number, 1, kRequired, "In the deck's units: 5.670374e-8 in SI", kPositive},
+      {"absolute_zero", number, 1, "0", "On the deck's scale of temperature: -273.15 for Celsius"}}),
     timed("far_field", "The free stream of a flow, imposed on what enters through these faces.", {
       {"density", field, 1, kRequired, "Of the free stream", kPositive},
       {"velocity", field, 2, kRequired, "Likewise"},

@@ -29,6 +29,7 @@ class Importer {
     flatten(dimension);
     for (auto& [name, group] : file_.groups) mesh_.regions[name] = region_of(name, group);
     match_facets();
+    keep_all_whole();
     orient(mesh_, surfaces_, diagnostics_);
     return std::move(mesh_);
   }
@@ -92,7 +93,7 @@ class Importer {
         }
         const std::span<const Index> nodes = nodes_of(cell);
         region.nodes.insert(region.nodes.end(), nodes.begin(), nodes.end());
-        if (info(cell.shape).dimension == top_ - 1)
+        if (top_ > 1 && info(cell.shape).dimension == top_ - 1)
           facets_[name].push_back(face_key(nodes.first(info(cell.shape).corners)));
       }
       sort_unique(*region.elements);
@@ -113,6 +114,20 @@ class Importer {
     }
     sort_unique(region.nodes);
     return region;
+  }
+
+  /// 'all' is the default set, so a group that is less must not take its name.
+  void keep_all_whole() {
+    auto group = mesh_.regions.extract("all");
+    if (group.empty()) return;
+    const Region& region = group.mapped();
+    if (region.elements ? region.elements->size() == mesh_.types.size()
+                        : region.nodes.size() == mesh_.points.size())
+      return;
+    diagnostics_.note(part_.place, "the group 'all' of '{}' is only a part of it, and is named 'mesh.all'.",
+                      part_.name);
+    group.key() = "mesh.all";
+    mesh_.regions.insert(std::move(group));
   }
 
   void match_facets() {

@@ -52,7 +52,7 @@ class LoadBuilder {
       load_.formulas = draft_.vector_of(entry_, "value");
     for (std::size_t i = 0; entry_.has("value") && i < 3; ++i)
       values_.emplace_back(draft_, entry_, "value", i);
-    if (kind == force || kind == temperature) {
+    if (kind == force || kind == temperature || entry_.nodal) {
       at_nodes();
     } else if (kind == body_force || kind == gravity || kind == heat_source) {
       in_elements();
@@ -116,8 +116,8 @@ class LoadBuilder {
       value[entry_.nodal->component] = entry_.nodal->values[i];
       const Index node = sets_.node_with_id(entry_.nodal->nodes[i]);
       if (node >= 0) sums_.add(node, value);
-      if (node < 0 && load_.kind == LoadKind::force && value != Point{})
-        fail(nullptr, "node {} has a force, but belongs to no element.", entry_.nodal->nodes[i]);
+      if (node < 0 && load_.kind != LoadKind::temperature && value != Point{})
+        fail(nullptr, "node {} has a load, but belongs to no element.", entry_.nodal->nodes[i]);
     }
   }
 
@@ -172,6 +172,11 @@ class LoadBuilder {
     for (const Face face : faces) {
       measures.over(face, [&](const Cell& cell, const Sample& sample) {
         for (const SpatialValue& value : checked) value(sample.position);
+        if (load_.kind == LoadKind::radiation &&
+            checked[1](sample.position) < entry_.number("absolute_zero")) {
+          fail(entry_.place("ambient"),
+               "the ambient temperature is below absolute zero. Use kelvin, or give 'absolute_zero'.");
+        }
         if (nodal)
           spread(cell, sample,
                  directed ? -values_[0](sample.position) * sample.normal : value_at(sample.position));

@@ -1,0 +1,406 @@
+#include "cinput/inp/assembly.hpp"
+
+#include <numbers>
+#include <utility>
+
+#include "cinput/mesh/geometry.hpp"
+#include "cinput/model/capacity.hpp"
+#include "cinput/text/text_file.hpp"
+#include "common/spelling.hpp"
+
+namespace fem::cinput::inp {
+namespace {
+
+using Family = ElementKind::Family;
+
+std::optional<ElementKind> solid_kind(const std::string& name) {
+  static const std::map<std::string, Space> spaces{
+      {"c3d", Space::three_d},      {"dc3d", Space::three_d},     {"cps", Space::plane_stress},
+      {"cpe", Space::plane_strain}, {"cax", Space::axisymmetric}, {"dcax", Space::axisymmetric},
+      {"dc2d", Space::plane}};
+  static const std::map<int, Shape> plane{
+      {3, Shape::tri3}, {4, Shape::quad4}, {6, Shape::tri6}, {8, Shape::quad8}};
+  static const std::map<int, Shape> spatial{{4, Shape::tet4},   {6, Shape::wedge6},   {8, Shape::hex8},
+                                            {10, Shape::tet10}, {15, Shape::wedge15}, {20, Shape::hex20}};
+  for (const auto& [prefix, space] : spaces) {
+    for (const auto& [nodes, shape] : space == Space::three_d ? spatial : plane) {
+      const std::string plain = prefix + std::to_string(nodes);
+      const bool box =
+          prefix[0] == 'c' && (info(shape).linear == Shape::quad4 || info(shape).linear == Shape::hex8);
+      if (name == plain) return {{name, Family::solid, shape, nodes, space}};
+      if (box && name == plain + "r")
+        return {{name, Family::solid, shape, nodes, space, Formulation::reduced}};
+      if (box && name == plain + "i" && info(shape).linear == shape)
+        return {{name, Family::solid, shape, nodes, space, Formulation::incompatible}};
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<ElementKind> element_kind(const std::string& name) {
+  if (name == "t3d2" || name == "t2d2" || name == "dc1d2") return {{name, Family::bar, Shape::line2, 2, {}}};
+  if (name == "mass") return {{name, Family::mass, Shape::point, 1, {}}};
+  // Gmsh writes these beside a second-order mesh. No section can be given to them.
+  if (name == "t3d3") return {{name, Family::bar, Shape::line3, 3, {}}};
+  if (name == "m3d9") return {{name, Family::solid, Shape::quad8, 9, {}}};
+  if (name == "c3d27") return {{name, Family::solid, Shape::hex20, 27, {}}};
+  for (const auto& [stem, family] :
+       {std::pair{std::string("spring"), Family::spring}, {"dashpot", Family::dashpot}}) {
+    if (name == stem + "a" || name == stem + "1" || name == stem + "2") {
+      return {{name,
+               family,
+               Shape::line2,
+               name.back() == '1' ? 1 : 2,
+               {},
+               Formulation::full,
+               name.back() != 'a'}};
+    }
+  }
+  return solid_kind(name);
+}
+
+/// An instance's translation, and then its rotation about a line.
+class Placement {
+ public:
+  explicit Placement(const Card* instance) {
+    for (const std::string_view line :
+         instance == nullptr ? std::span<const std::string_view>() : instance->lines) {
+      const Row row(line);
+      const Point first{row.number(0, 0), row.number(1, 0), row.number(2, 0)};
+      if (row.at_most(7).size() <= 3) {
+        shift_ = first;
+        continue;
+      }
+      pivot_ = first;
+      axis_ = Point{row.number(3, 0), row.number(4, 0), row.number(5, 0)} - first;
+      angle_ = row.number(6) * std::numbers::pi / 180;
+      if (!std::isnormal(length(axis_))) fail(row.place(), "the two points of the axis coincide.");
+      axis_ = 1 / length(axis_) * axis_;
+    }
+  }
+
+  Point operator()(const Point& point) const {
+    if (angle_ == 0) return point + shift_;
+    const Point arm = point + shift_ - pivot_;
+    const Point along = dot(arm, axis_) * axis_;
+    return pivot_ + along + std::cos(angle_) * (arm - along) + std::sin(angle_) * cross(axis_, arm);
+  }
+
+ private:
+  Point shift_{}, pivot_{}, axis_{};
+  double angle_ = 0;
+};
+
+}  // namespace
+
+Assembly::Assembly(const std::vector<Card>& cards, Diagnostics& diagnostics) : diagnostics_(diagnostics) {
+  lay_out(cards);
+  for_each({"node"}, [&](const Card& card, Scope& scope) { read_nodes(card, scope); });
+  for_each({"element"}, [&](const Card& card, Scope& scope) { read_elements(card, scope); });
+  add_grounds();
+  for (Numbering* numbering : {&nodes_, &elements_}) {
+    numbering->map.emplace(numbering->ids);
+    if (const std::optional<Id> twin = numbering->map->duplicate())
+      fail(nullptr, "{} {} is defined twice. Remove or renumber one.", numbering->noun, *twin);
+  }
+  file.node_ids = nodes_.ids;
+  for (const MeshFile::Cell& cell : file.cells) {
+    for (const Id id : std::span(file.cell_nodes).subspan(cell.start, info(cell.shape).nodes)) {
+      if (nodes_.map->find(id) < 0)
+        missing(cell.place, fmt::format("element {} uses node {}, which is not defined.", cell.id, id));
+    }
+  }
+  for_each({"nset", "elset"}, [&](const Card& card, Scope& scope) { read_set(card, scope); });
+  for_each({"surface"}, [&](const Card& card, Scope& scope) { read_surface(card, scope); });
+  for (const Scope& scope : scopes_) {
+    if (scope.instance == nullptr || scope.node_offset.value_or(0) == 0) continue;
+    diagnostics_.note(scope.instance->place(),
+                      "this instance's node ids are raised by {}, and its element ids by {}.",
+                      *scope.node_offset, scope.element_offset.value_or(0));
+  }
+}
+
+void Assembly::for_each(std::initializer_list<std::string_view> keywords,
+                        const std::function<void(const Card&, Scope&)>& work) {
+  for (const PlacedCard& placed : cards_) {
+    if (std::find(keywords.begin(), keywords.end(), placed.card->keyword) == keywords.end()) continue;
+    diagnostics_.attempt(placed.card->place(), [&] { work(*placed.card, *placed.scope); });
+  }
+}
+
+void Assembly::missing(Place place, const std::string& message) const {
+  if (diagnostics_.failed()) throw Skipped();
+  throw Fault(place, message);
+}
+
+void Assembly::lay_out(const std::vector<Card>& cards) {
+  std::map<std::string, std::vector<const Card*>> parts;
+  std::vector<const Card*>* part = nullptr;
+  Scope* scope = &scopes_[0];
+  const Card* open = nullptr;
+  double lines = 0;
+  for (const Card& card : cards) {
+    if (card.keyword == "part" || card.keyword == "instance") {
+      if (open != nullptr) break;
+      open = &card;
+    }
+    if (card.keyword == "part") {
+      part = &parts[card.value("name")];
+    } else if (card.keyword == "instance") {
+      if (!parts.contains(card.value("part")))
+        fail(card.place(), "there is no part '{}' before this instance.", card.value("part"));
+      scope = &scopes_.emplace_back(Scope{card.value("name") + ".", &card, {}, {}});
+      for (const Card* each : parts[card.value("part")]) {
+        cards_.push_back({each, scope});
+        lines += 1.0 + static_cast<double>(each->lines.size());
+      }
+      check_capacity(lines, lines, 8 * lines, card.place());
+    } else if (card.keyword == "endpart" || card.keyword == "endinstance") {
+      part = nullptr;
+      open = nullptr;
+      scope = &scopes_[0];
+    } else if (part != nullptr) {
+      part->push_back(&card);
+    } else {
+      cards_.push_back({&card, scope});
+    }
+  }
+  if (open != nullptr) fail(open->place(), "this {} is never ended. Add its *END line.", open->written);
+  if (!parts.empty() && scopes_.size() == 1) {
+    if (parts.size() > 1) fail(nullptr, "the deck has parts, but no *INSTANCE of them.");
+    for (const Card* each : parts.begin()->second) cards_.push_back({each, scope});
+  }
+}
+
+Id Assembly::new_id(Numbering& numbering, Scope& scope, Id written) {
+  std::optional<Id>& offset = scope.*numbering.offset;
+  if (!offset) offset = numbering.greatest;
+  numbering.greatest = std::max(numbering.greatest, written + *offset);
+  return numbering.ids.emplace_back(written + *offset);
+}
+
+void Assembly::read_nodes(const Card& card, Scope& scope) {
+  card.allow("system", {"r"});
+  const Placement placement(scope.instance);
+  std::vector<Index>* set = card.has("nset") ? &nodes_.sets[scope.prefix + card.value("nset")] : nullptr;
+  for (const std::string_view line : card.lines) {
+    const Row row(line);
+    if (line.find('.') == std::string_view::npos) row.at_most(4);  // otherwise a shell's normal may follow
+    const Point point{row.number(1, 0), row.number(2, 0), row.number(3, 0)};
+    new_id(nodes_, scope, row.integer(0));
+    if (set != nullptr) set->push_back(static_cast<Index>(file.points.size()));
+    file.points.push_back(placement(point));
+  }
+}
+
+void Assembly::read_elements(const Card& card, Scope& scope) {
+  std::vector<Index>* set = card.has("elset") ? &elements_.sets[scope.prefix + card.value("elset")] : nullptr;
+  const auto [known, fresh] = known_kinds_.try_emplace(card.value("type"));
+  if (fresh) known->second = element_kind(known->first);
+  if (!known->second && !fresh) throw Skipped();
+  if (!known->second)
+    fail(card.find("type")->written.data(),
+         "the element type {} is not supported. The C3D, CPS, CPE, CAX and DC solids, T3D2, springs, "
+         "dashpots and masses are.",
+         card.find("type")->value);
+  const ElementKind& kind = *known->second;
+  const std::size_t wanted = kind.nodes + 1;
+  // Gmsh writes a card for each surface; a card with one element says nothing of how its neighbours turn.
+  const std::int64_t surface = card.lines.size() > 1 ? std::ssize(file.cells) : -1;
+  std::vector<Id> numbers;
+  Place start = nullptr;
+  bool warned = false;
+  for (const std::string_view line : card.lines) {
+    const Row row(line);
+    if (numbers.empty()) start = row.place();
+    for (std::size_t i = 0; i < row.size(); ++i) numbers.push_back(row.integer(i));
+    if (numbers.size() < wanted) continue;
+    // CalculiX passes over spare numbers. On a continued line they would rather mean that some were missing.
+    if (numbers.size() > wanted && start != row.place()) break;
+    if (numbers.size() > wanted && !std::exchange(warned, true))
+      diagnostics_.warn(row.place(wanted), "a {} has {} nodes; the further numbers are left out.",
+                        card.find("type")->value, kind.nodes);
+    if (set != nullptr) set->push_back(static_cast<Index>(file.cells.size()));
+    file.cells.push_back(
+        {new_id(elements_, scope, numbers[0]), kind.shape, file.cell_nodes.size(), surface, {}, start});
+    kinds_.push_back(&kind);
+    if (kind.shape == Shape::line3) std::swap(numbers[2], numbers[3]);
+    numbers.resize(1 + info(kind.shape).nodes);
+    for (const Id node : std::span(numbers).subspan(1))
+      file.cell_nodes.push_back(node + scope.node_offset.value_or(0));
+    if (kind.family == Family::spring) file.cells.back().type = ElementType::spring;
+    if (kind.family == Family::dashpot) file.cells.back().type = ElementType::dashpot;
+    numbers.clear();
+  }
+  if (!numbers.empty())
+    fail(start, "this element has {} nodes, but a {} has {}.", numbers.size() - 1, card.find("type")->value,
+         kind.nodes);
+}
+
+void Assembly::add_grounds() {
+  std::optional<IdMap> map;
+  for (std::size_t element = 0; element < kinds_.size(); ++element) {
+    if (!kinds_[element]->directed || kinds_[element]->nodes != 1) continue;
+    if (!map) map.emplace(nodes_.ids);
+    const std::size_t start = file.cells[element].start;
+    const Index node = map->find(file.cell_nodes[start]);
+    file.points.push_back(node < 0 ? Point{} : Point(file.points[node]));
+    file.cell_nodes[start + 1] = grounds.emplace_back(nodes_.ids.emplace_back(++nodes_.greatest));
+  }
+}
+
+const Scope& Assembly::instance_named(const std::string& name, Place place) const {
+  for (const Scope& scope : scopes_) {
+    if (scope.prefix == name + ".") return scope;
+  }
+  missing(place, fmt::format("there is no instance '{}'.", name));
+}
+
+std::optional<Index> Assembly::numbered(const Numbering& numbering, std::string_view field,
+                                        const Scope& scope) const {
+  const std::size_t dot = field.rfind('.');
+  const bool qualified = dot != std::string_view::npos && dot > 0 && !to_number(field) && scopes_.size() > 1;
+  const std::string_view digits = qualified ? field.substr(dot + 1) : field;
+  if (!to_integer(digits)) return std::nullopt;
+  const Scope& owner = qualified ? instance_named(plain_name(field.substr(0, dot)), field.data()) : scope;
+  if (!(owner.*numbering.offset) && scopes_.size() > 2) return -1;
+  return numbering.map->find(Row(digits).integer(0) + (owner.*numbering.offset).value_or(0));
+}
+
+/// A short deck could otherwise name large sets so often that reading it never ends.
+void Assembly::spend(std::size_t members, Place place) {
+  constexpr std::size_t kMostUses = 1000;
+  spent_ += members;
+  if (spent_ > kMostUses * (nodes_.ids.size() + elements_.ids.size() + 10'000))
+    fail(place,
+         "the deck's sets name each node and element more than {} times on average. Use fewer or smaller "
+         "sets.",
+         kMostUses);
+}
+
+std::vector<Index> Assembly::members(Numbering& numbering, std::string_view field, const Scope& scope) {
+  if (const std::optional<Index> one = numbered(numbering, field, scope)) {
+    if (*one < 0) missing(field.data(), fmt::format("there is no {} {}.", numbering.noun, field));
+    return {*one};
+  }
+  const auto found = numbering.sets.find(scope.prefix + plain_name(field));
+  if (found == numbering.sets.end()) {
+    std::vector<std::string> known;
+    for (const auto& set : numbering.sets) known.push_back(set.first);
+    missing(field.data(), fmt::format("there is no {} set '{}'.{}", numbering.noun, field,
+                                      suggestion(plain_name(field), known)));
+  }
+  sort_unique(found->second);
+  spend(found->second.size(), field.data());
+  return found->second;
+}
+
+void Assembly::generate(Numbering& numbering, const Row& row, const Scope& scope, std::vector<Index>& set) {
+  const Id offset = (scope.*numbering.offset).value_or(0);
+  const Id first = row.at_most(3).integer(0) + offset;
+  const Id stride = row.integer(2, 1);
+  Id last = row.integer(1, first - offset) + offset;
+  if (stride < 1 || last < first)
+    fail(row.place(),
+         "GENERATE takes the first number, a last one that is not smaller, and a step of 1 or more.");
+  for (const Scope& other : scopes_) {
+    if ((other.*numbering.offset).value_or(0) > offset) last = std::min(last, *(other.*numbering.offset));
+  }
+  const auto count = static_cast<std::size_t>(std::max<Id>(last - first, 0) / stride);
+  spend(std::min(count, numbering.ids.size()), row.place());
+  if (count < numbering.ids.size()) {
+    for (Id id = first; id <= last; id += stride) {
+      if (const Index member = numbering.map->find(id); member >= 0) set.push_back(member);
+    }
+    return;
+  }
+  for (Index member = 0; member < std::ssize(numbering.ids); ++member) {
+    const Id id = numbering.ids[member];
+    if (id >= first && id <= last && (id - first) % stride == 0) set.push_back(member);
+  }
+}
+
+void Assembly::read_set(const Card& card, const Scope& scope) {
+  Numbering& numbering = card.keyword == "nset" ? nodes_ : elements_;
+  const Scope& source = card.has("instance") ? instance_named(card.value("instance"), card.place()) : scope;
+  std::vector<Index>& set = numbering.sets[scope.prefix + card.value(card.keyword)];
+  if (card.keyword == "nset" && card.has("elset")) {
+    for (const Index element : elements(card.find("elset")->value, source)) {
+      for (int a = 0; a < std::min(kind(element).nodes, info(kind(element).shape).nodes); ++a)
+        set.push_back(node_of(element, a));
+    }
+  }
+  Place unknown = nullptr;
+  for (const std::string_view line : card.lines) {
+    const Row row(line);
+    if (card.has("generate") && row.size() > 0) generate(numbering, row, source, set);
+    for (std::size_t i = 0; i < row.size() && !card.has("generate"); ++i) {
+      if (!row.has(i)) continue;
+      const std::optional<Index> one = numbered(numbering, row[i], source);
+      if (one == -1 && unknown == nullptr) unknown = row.place(i);
+      if (one >= 0) set.push_back(*one);
+      for (const Index member : one ? std::vector<Index>() : members(numbering, row[i], source))
+        set.push_back(member);
+      if (set.size() > 2 * numbering.ids.size()) sort_unique(set);
+    }
+    if (set.size() > 2 * numbering.ids.size()) sort_unique(set);
+  }
+  if (unknown != nullptr && !diagnostics_.failed())
+    diagnostics_.warn(unknown, "the set lists {}s that are not defined; they are left out.", numbering.noun);
+}
+
+std::vector<Face> Assembly::sides(const std::vector<Index>& elements, Id number, Place place) const {
+  std::vector<Face> faces;
+  for (const Index element : elements) {
+    if (kind(element).family != Family::solid || number < 1 ||
+        number > std::ssize(info(kind(element).shape).sides)) {
+      fail(place, "element {} ({}) has no face {}.", file.cells[element].id, kind(element).name, number);
+    }
+    faces.push_back({element, static_cast<Index>(number - 1)});
+  }
+  return faces;
+}
+
+void Assembly::read_surface(const Card& card, const Scope& scope) {
+  card.allow("type", {"element", "node"});
+  const std::string name = scope.prefix + card.value("name");
+  if (card.value("type", "element") == "node") {
+    std::vector<Index> found;
+    for (const std::string_view line : card.lines) {
+      for (const Index node : nodes(Row(line)[0], scope)) found.push_back(node);
+    }
+    nodes_.sets.try_emplace(name, std::move(found));
+    return;
+  }
+  std::vector<Face>& faces = surfaces_[name];
+  for (const std::string_view line : card.lines) {
+    const Row row(line);
+    const std::string label = plain_name(row.at_most(2)[1]);
+    const std::optional<Id> number = label.starts_with('s') ? to_integer(label.substr(1)) : std::nullopt;
+    const std::vector<Index> owners = elements(row[0], scope);
+    if (!number)
+      missing(row.place(1),
+              fmt::format("the face label '{}' of {} is not supported. Use S1 to S6.", row[1], card.written));
+    for (const Face face : sides(owners, *number, row.place(1))) faces.push_back(face);
+  }
+  sort_unique(faces);
+}
+
+std::vector<Face> Assembly::surface(std::string_view field) const {
+  const auto found = surfaces_.find(plain_name(field));
+  if (found == surfaces_.end())
+    missing(field.data(), fmt::format("there is no surface of element faces named '{}'.", field));
+  return found->second;
+}
+
+MeshFile Assembly::finish() {
+  for (auto& [name, members] : nodes_.sets) {
+    std::vector<Id>& ids = file.groups[name].nodes.emplace();
+    for (const Index node : members) ids.push_back(file.node_ids[node]);
+  }
+  for (auto& [name, members] : elements_.sets) file.groups[name].cells = std::move(members);
+  for (auto& [name, faces] : surfaces_) file.groups[name].faces = std::move(faces);
+  return std::move(file);
+}
+
+}  // namespace fem::cinput::inp
