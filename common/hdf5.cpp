@@ -140,6 +140,20 @@ class Dataset {
       owner_.reject(name_, "is unreadable");
     }
   }
+  void read_range(hid_t as, hsize_t first, hsize_t count, void* data) const {
+    if (H5Tget_class(as) != H5Tget_class(type_)) owner_.reject(name_, "has the wrong type");
+    if (count == 0) return;
+    if (first > size() || count > size() - first || first % columns() != 0 || count % columns() != 0) {
+      owner_.reject(name_, "has the wrong number of values");
+    }
+    const std::array<hsize_t, 2> start{first / columns(), 0}, extents{count / columns(), columns()};
+    const Handle in_file(H5Dget_space(id_));
+    const Handle in_memory(H5Screate_simple(H5Sget_simple_extent_ndims(in_file), extents.data(), nullptr));
+    if (H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, extents.data(), nullptr) < 0 ||
+        H5Dread(id_, as, in_memory, in_file, H5P_DEFAULT, data) < 0) {
+      owner_.reject(name_, "is unreadable");
+    }
+  }
 
  private:
   const Group& owner_;
@@ -264,6 +278,20 @@ void Group::read_into(const std::string& name, std::span<T> values) const {
   dataset.read(type_of<T>(), values.data());
 }
 
+template <class T>
+std::vector<T> Group::read_range(const std::string& name, std::size_t first, std::size_t count) const {
+  const Dataset dataset(*this, id_, name);
+  std::vector<T> values(count);
+  dataset.read_range(type_of<T>(), first, count, values.data());
+  return values;
+}
+
+std::size_t Group::size(const std::string& name) const {
+  const Dataset dataset(*this, id_, name);
+  dataset.check_size();
+  return dataset.size();
+}
+
 std::size_t Group::columns(const std::string& name) const { return Dataset(*this, id_, name).columns(); }
 
 void Group::write_texts(const std::string& name, const std::vector<std::string>& texts) {
@@ -374,6 +402,10 @@ template void Group::read_into(const std::string&, std::span<double>) const;
 template void Group::read_into(const std::string&, std::span<std::int64_t>) const;
 template void Group::read_into(const std::string&, std::span<std::int32_t>) const;
 template void Group::read_into(const std::string&, std::span<std::uint8_t>) const;
+template std::vector<double> Group::read_range(const std::string&, std::size_t, std::size_t) const;
+template std::vector<std::int64_t> Group::read_range(const std::string&, std::size_t, std::size_t) const;
+template std::vector<std::int32_t> Group::read_range(const std::string&, std::size_t, std::size_t) const;
+template std::vector<std::uint8_t> Group::read_range(const std::string&, std::size_t, std::size_t) const;
 template void Group::set(const std::string&, const double&);
 template void Group::set(const std::string&, const std::int64_t&);
 template void Group::set(const std::string&, const std::string&);

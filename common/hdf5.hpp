@@ -32,6 +32,11 @@ class Group {
   /// The dataset must have the size of `values`.
   template <class T>
   void read_into(const std::string& name, std::span<T> values) const;
+  /// `count` values from the one at `first`. In a two-dimensional dataset they must be whole rows.
+  template <class T>
+  std::vector<T> read_range(const std::string& name, std::size_t first, std::size_t count) const;
+  /// How many values a dataset has.
+  std::size_t size(const std::string& name) const;
   /// The second extent of a dataset, or 1.
   std::size_t columns(const std::string& name) const;
 

@@ -158,6 +158,17 @@ struct History {
   std::vector<std::string> quantities;
 };
 
+/// Where one rank's part of a model lies in the whole. The part has every element that touches a node
+/// of its own, and at least one of each block. Lists of nodes and faces keep those that it has.
+struct ModelPart {
+  Index whole_nodes = 0;
+  Index whole_elements = 0;
+  std::vector<Index> whole_block_sizes;
+  Index owned_nodes = 0;        ///< they come first
+  std::vector<Index> nodes;     ///< each one's index in the whole model
+  std::vector<Index> elements;  ///< likewise; ascending
+};
+
 struct Model {
   std::string title;
   std::string fingerprint;  ///< of the content, set by read_job; ties results to their job
@@ -181,6 +192,7 @@ struct Model {
   std::vector<Stage> stages;
   std::vector<History> histories;
   std::vector<std::string> warnings;
+  std::optional<ModelPart> part;  ///< none for a whole model
 
   int dimension() const { return dimension_of(space); }
   Index node_count() const { return static_cast<Index>(node_ids.size()); }
@@ -192,6 +204,16 @@ struct Model {
     Index count = 0;
     for (const ElementBlock& block : blocks) count += block.size();
     return count;
+  }
+
+  Index whole_node_count() const { return part ? part->whole_nodes : node_count(); }
+  Index whole_element_count() const { return part ? part->whole_elements : element_count(); }
+  bool owns_node(Index node) const { return !part || node < part->owned_nodes; }
+  /// An element belongs to the owner of its first node.
+  bool owns_element(Index element) const {
+    if (!part) return true;
+    const Place place = locate(element);
+    return owns_node(blocks[place.block].nodes_of(place.element)[0]);
   }
 
   struct Place {

@@ -86,14 +86,14 @@ void RunState::restore() {
         fmt::format("{}: this checkpoint belongs to another version of {}. Start again with --fresh.",
                     folder_.checkpoint().string(), options.job.string()));
   const RunOptions given = options;
-  Archive archive(file.open("run"), true);
+  Archive archive(model, file.open("run"), true);
   exchange(archive);
   if (stage < 0 || stage > std::ssize(model.stages) || std::ssize(summary.stages) < stage)
     throw InputError(folder_.checkpoint().string() +
                      ": this checkpoint is damaged. Start again with --fresh.");
   options.overrides.insert(options.overrides.end(), given.overrides.begin(), given.overrides.end());
   options.residuals = options.residuals || given.residuals;
-  if (file.has("stage")) stage_checkpoint_.emplace(file.open("stage"), true);
+  if (file.has("stage")) stage_checkpoint_.emplace(model, file.open("stage"), true);
 }
 
 void RunState::count_time() {
@@ -115,11 +115,11 @@ void RunState::pause(Stepper* stepper, const std::function<void(Archive&)>& exch
   hdf5::Writer file(folder_.checkpoint(), kCheckpointFormat);
   file.set("fingerprint", model.fingerprint);
   {
-    Archive run(file.create("run"), false);
+    Archive run(model, file.create("run"), false);
     exchange(run);
   }
   if (stepper) {
-    Archive own(file.create("stage"), false);
+    Archive own(model, file.create("stage"), false);
     exchange_stage(own);
   }
   file.commit(true);

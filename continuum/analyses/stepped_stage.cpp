@@ -111,12 +111,10 @@ class SteppedStage {
     if (std::isfinite(e.kinetic + e.internal + e.external + e.damping + e.hourglass)) return;
     const Motion& motion = run_.solution.motion;
     const Vector& field = motion.a.empty() ? motion.u : motion.a;
-    const auto worst = std::ranges::max_element(
-        field, {}, [](double value) { return std::isnan(value) ? HUGE_VAL : std::abs(value); });
     throw AnalysisFailure(
         fmt::format("the solution is not finite in step {}, at time {:g}, first at {}. Check the sizes of "
                     "loads and properties, and that the step is stable.",
-                    place.step, place.time, describe_unknown(run_.model, worst - field.begin())));
+                    place.step, place.time, describe_largest(run_.model, field)));
   }
 
   void describe() {

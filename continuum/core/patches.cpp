@@ -14,13 +14,20 @@ constexpr Index kWantedPatches = 96;
 
 }  // namespace
 
-Patches::Patches(std::span<const Index> nodes, int nodes_per_element, Index elements) : elements_(elements) {
+Patches::Patches(std::span<const Index> nodes, int nodes_per_element, Index elements,
+                 std::span<const std::uint8_t> border)
+    : elements_(elements) {
   nodes = nodes.first(static_cast<std::size_t>(elements) * nodes_per_element);
   if (nodes.size() < kThreadedConnections) return;
   size_ = std::clamp(static_cast<Index>(std::bit_floor(static_cast<unsigned>(elements / kWantedPatches))),
                      kSmallestPatch, kLargestPatch);
   std::vector<Index> waiting;
   for (Index first = 0; first < elements; first += size_) waiting.push_back(first);
+
+  const auto nodes_of = [&](Index first) {
+    return nodes.subspan(static_cast<std::size_t>(first) * nodes_per_element,
+                         static_cast<std::size_t>(std::min(size_, elements - first)) * nodes_per_element);
+  };
 
   // Greedy colouring, 64 colours to a round: a bit at each node for each colour that touches it.
   std::vector<std::uint64_t> taken(*std::max_element(nodes.begin(), nodes.end()) + std::size_t{1});
@@ -29,9 +36,7 @@ Patches::Patches(std::span<const Index> nodes, int nodes_per_element, Index elem
     const std::size_t base = colours_.size();
     std::vector<Index> deferred;
     for (const Index first : waiting) {
-      const auto own =
-          nodes.subspan(static_cast<std::size_t>(first) * nodes_per_element,
-                        static_cast<std::size_t>(std::min(size_, elements - first)) * nodes_per_element);
+      const auto own = nodes_of(first);
       std::uint64_t used = 0;
       for (const Index node : own) used |= taken[node];
       const int colour = std::countr_one(used);
@@ -44,6 +49,15 @@ Patches::Patches(std::span<const Index> nodes, int nodes_per_element, Index elem
       colours_[base + colour].push_back(first);
     }
     waiting = std::move(deferred);
+  }
+
+  if (border.empty()) return;
+  for (const std::vector<Index>& colour : colours_) {
+    for (Colours& zone : zones_) zone.emplace_back();
+    for (const Index first : colour)
+      zones_[std::ranges::any_of(nodes_of(first), [&](Index node) { return border[node] != 0; })]
+          .back()
+          .push_back(first);
   }
 }
 

@@ -49,7 +49,7 @@ Topology::Topology(const Model& model, Index block, const Faces& faces, Shape sh
 }
 
 void Topology::finish() {
-  patches_ = Patches(nodes_, nodes_per_element_, size());
+  patches_ = Patches(nodes_, nodes_per_element_, size(), ranks::mesh.border());
   const std::size_t batch = static_cast<std::size_t>(kSingleLanes) * nodes_per_element_;
   while (nodes_.size() % batch != 0) nodes_.push_back(nodes_[nodes_.size() - nodes_per_element_]);
 }

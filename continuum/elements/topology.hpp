@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/model.hpp"
-#include "continuum/core/patches.hpp"
+#include "continuum/core/halo.hpp"
 #include "continuum/core/simd.hpp"
 
 namespace fem::continuum {
@@ -37,14 +37,20 @@ class Topology {
   }
   /// The model's index of the first element of the model's block.
   Index block_start() const { return block_start_; }
+  /// Whether this rank counts the element in a lane, in a sum over the whole model.
+  bool owns(Index batch, int lane) const {
+    return ranks::mesh.owns(nodes_of_batch(batch)[static_cast<std::ptrdiff_t>(lane) * nodes_per_element_]);
+  }
   const Patches& patches() const { return patches_; }
 
   /// Calls body(batch) on threads. Batches that run together share no node.
   template <class Body>
-  void for_each_batch(const Body& body) const {
-    patches_.for_each([&](Index first, Index last) {
-      for (Index batch = first / kLanes; batch * kLanes < last; ++batch) body(batch);
-    });
+  void for_each_batch(const Body& body, Zone zone = Zone::all) const {
+    patches_.for_each(
+        [&](Index first, Index last) {
+          for (Index batch = first / kLanes; batch * kLanes < last; ++batch) body(batch);
+        },
+        zone);
   }
 
  private:

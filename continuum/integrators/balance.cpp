@@ -9,7 +9,7 @@ namespace fem::continuum {
 namespace {
 
 /// Up to this size `auto` can afford the direct solver that an unsymmetric tangent wants.
-constexpr std::size_t kUnsymmetricUnknowns = 20000;
+constexpr Index kUnsymmetricUnknowns = 20000;
 
 double entry(const Vector& values, std::size_t i) { return values.empty() ? 0 : values[i]; }
 
@@ -25,15 +25,21 @@ std::string describe_unknown(const Model& model, std::size_t unknown) {
   return fmt::format("node {}, along {}", model.node_ids[unknown / components], "xyz"[unknown % components]);
 }
 
+std::string describe_largest(const Model& model, ConstView field) {
+  const auto size_of = [](double value) { return std::isnan(value) ? HUGE_VAL : std::abs(value); };
+  const auto largest = std::ranges::max_element(field, {}, size_of);
+  return ranks::best_text(size_of(*largest), describe_unknown(model, largest - field.begin()));
+}
+
 void Forces::exchange(Archive& archive) {
-  archive("external", external);
-  archive("internal", internal);
-  archive("damping", damping);
-  archive("explicit_internal", explicit_internal);
-  archive("explicit_damping", explicit_damping);
-  archive("predictor", predictor);
-  archive("rise", rise);
-  archive("thermal", thermal);
+  archive.nodal("external", external);
+  archive.nodal("internal", internal);
+  archive.nodal("damping", damping);
+  archive.nodal("explicit_internal", explicit_internal);
+  archive.nodal("explicit_damping", explicit_damping);
+  archive.nodal("predictor", predictor);
+  archive.nodal("rise", rise);
+  archive.nodal("thermal", thermal);
   archive("hourglass", hourglass);
   archive("explicit_hourglass", explicit_hourglass);
 }
@@ -71,14 +77,15 @@ Balance::Balance(const StageContext& context, Solution& solution, const Supports
   explicit_thermal_ = now.thermal;
   consistent_inertia_ = sized(body_.has_consistent_mass());
   const auto [low, high] = std::ranges::minmax(model_.coordinates);
-  extent_ = high - low;
+  extent_ = ranks::max(high) - ranks::min(low);
 }
 
 bool Balance::has_unsymmetric_tangent() const {
   using Method = SolverSettings::Method;
   const Method method = context_.solver.method;
-  const bool affordable = method == Method::direct || method == Method::gmres ||
-                          (method == Method::automatic && solution_.motion.u.size() <= kUnsymmetricUnknowns);
+  const bool affordable =
+      method == Method::direct || method == Method::gmres ||
+      (method == Method::automatic && model_.whole_node_count() <= kUnsymmetricUnknowns / model_.dimension());
   const bool averaged = std::ranges::any_of(model_.materials, [](const Material& material) {
     return material.plastic && material.update != StressUpdate::backward;
   });
@@ -202,7 +209,8 @@ double Balance::resolution() const {
   if (factors_.stiffness == 0) return 0;
   const double length =
       std::sqrt(unknowns().sum([&](std::size_t /*i*/, std::size_t g) { return trial.u[g] * trial.u[g]; }));
-  return (1e-13 * length + 1e-17 * extent_ * std::sqrt(static_cast<double>(size()))) / factors_.stiffness;
+  return (1e-13 * length + 1e-17 * extent_ * std::sqrt(static_cast<double>(unknowns().total()))) /
+         factors_.stiffness;
 }
 
 std::string Balance::describe(std::size_t unknown) const {
@@ -212,43 +220,48 @@ std::string Balance::describe(std::size_t unknown) const {
 void Balance::add_work() {
   const Vector& u = solution_.motion.u;
   const auto work = [](const Vector& f0, const Vector& f1, const Vector& u0, const Vector& u1) {
-    return 0.5 * sum_over(f0.size(), [&](std::size_t i) { return (f0[i] + f1[i]) * (u1[i] - u0[i]); });
+    return 0.5 * sum_over(ranks::mesh.owned(f0.size()),
+                          [&](std::size_t i) { return (f0[i] + f1[i]) * (u1[i] - u0[i]); });
   };
   const auto implicit_work = [&](const Vector& f0, const Vector& f1) {
     if (f0.empty()) return 0.0;
-    return 0.5 * unknowns().sum(
+    return 0.5 * unknowns().own_sum(
                      [&](std::size_t /*i*/, std::size_t g) { return (f0[g] + f1[g]) * (trial.u[g] - u[g]); });
   };
   const double heating = work(before.thermal, now.thermal, before.rise, now.rise);
-  Energies& energies = solution_.energies;
-  energies.external += work(before.external, now.external, u, trial.u) + heating;
-  energies.damping += implicit_work(before.damping, now.damping) +
-                      work(before.explicit_damping, now.explicit_damping, u, trial.u);
-  energies.internal +=
+  std::array<double, 3> works{
+      work(before.external, now.external, u, trial.u) + heating,
+      implicit_work(before.damping, now.damping) +
+          work(before.explicit_damping, now.explicit_damping, u, trial.u),
       implicit_work(before.internal, now.internal) + heating +
-      work(before.explicit_internal, now.explicit_internal, before.predictor, now.predictor) -
-      (now.hourglass + now.explicit_hourglass - energies.hourglass);
+          work(before.explicit_internal, now.explicit_internal, before.predictor, now.predictor)};
+  ranks::sum_each(works);
+  Energies& energies = solution_.energies;
+  energies.external += works[0];
+  energies.damping += works[1];
+  energies.internal += works[2] - (now.hourglass + now.explicit_hourglass - energies.hourglass);
 }
 
 void Balance::set_reactions(bool with_work) {
   double work = 0;
+  const std::size_t owned = ranks::mesh.owned(trial.u.size());
   for (const std::size_t i : supports_.held()) {
     const double inertia = dynamic_ ? body_.lumped_mass()[i] * trial.a[i] + entry(consistent_inertia_, i) : 0;
     const double reaction = inertia - unbalanced(now, i);
-    work += 0.5 * (solution_.reaction[i] + reaction) * (trial.u[i] - solution_.motion.u[i]);
+    if (i < owned) work += 0.5 * (solution_.reaction[i] + reaction) * (trial.u[i] - solution_.motion.u[i]);
     solution_.reaction[i] = reaction;
   }
-  if (with_work) solution_.energies.external += work;
+  if (with_work) solution_.energies.external += ranks::sum(work);
 }
 
 double Balance::kinetic_energy() {
   const Vector& v = trial.v;
   const Vector& mass = body_.lumped_mass();
-  double twice = sum_over(v.size(), [&](std::size_t i) { return mass[i] * v[i] * v[i]; });
+  double twice = ranks::mesh.sum(v.size(), [&](std::size_t i) { return mass[i] * v[i] * v[i]; });
   if (dynamic_ && !consistent_inertia_.empty()) {
     fill(consistent_inertia_, 0);
     body_.add_consistent_inertia(v, consistent_inertia_);
-    twice += dot(v, consistent_inertia_);
+    twice += ranks::mesh.dot(v, consistent_inertia_);
   }
   return 0.5 * twice;
 }

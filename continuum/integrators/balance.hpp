@@ -34,6 +34,7 @@ class Balance final : public Equations {
   const Loads& loads() const { return loads_; }
   const ElementOperator& matrix() const { return matrix_; }
   const Unknowns& unknowns() const { return matrix_.unknowns(); }
+  bool has_equations() const { return unknowns().total() > 0; }
   NodalFields committed_fields() const { return body_.fields(solution_.motion.u, solution_.rise); }
 
   Motion trial;
@@ -57,6 +58,7 @@ class Balance final : public Equations {
   void define_matrix(Body::Factors factors, std::span<const double> blend);
 
   std::size_t size() const override { return unknowns().size(); }
+  const Halo& halo() const override { return unknowns().halo(); }
   bool is_linear() const override { return linear_; }
   bool is_convex() const override { return !finite_; }
   void move(double distance, ConstView direction) override;
@@ -95,5 +97,7 @@ class Balance final : public Equations {
 
 /// "node 12, along x"
 std::string describe_unknown(const Model& model, std::size_t unknown);
+/// The same, for the largest entry of a field of the whole model.
+std::string describe_largest(const Model& model, ConstView field);
 
 }  // namespace fem::continuum

@@ -34,7 +34,7 @@ class DynamicStepper final : public TransientStepper {
     partition_ = partitioner_.candidates();
     build();
     const Partition chosen = partitioner_.start(balance_->body(), balance_->committed_fields());
-    if (chosen != partition_) {
+    if (ranks::any(chosen != partition_)) {
       partition_ = chosen;
       hand_over();
       build();
@@ -42,7 +42,7 @@ class DynamicStepper final : public TransientStepper {
     partitioner_.settle(balance_->body(), supports_.free());
     if (!partition_.empty())
       context_.listener.note(fmt::format("{} of {} elements are explicit; the step is {:.4g}",
-                                         std::ranges::count(partition_, 1), partition_.size(),
+                                         count_flagged(model_, partition_), model_.whole_element_count(),
                                          partitioner_.first_step()));
     take_over();
     start_motion(partitioner_.first_step());
@@ -62,7 +62,7 @@ class DynamicStepper final : public TransientStepper {
     if (!report.converged()) return report;
     weigh_old_step();
     solve_explicit(factors);
-    if (balance_->size() > 0) report = correct(interval, factors);
+    if (balance_->has_equations()) report = correct(interval, factors);
     if (report.converged() && scheme_.theta != 1) report.failure = return_to_step(interval);
     if (!report.converged()) return report;
 
@@ -80,7 +80,7 @@ class DynamicStepper final : public TransientStepper {
     MechanicalStepper::exchange(archive);
     Archive stability = archive.within("stability");
     partitioner_.exchange(stability);
-    archive("earlier", earlier_);
+    archive.each("earlier", earlier_, [](Archive& item, Vector& field) { item.nodal("values", field); });
     archive("last_dt", last_dt_);
     archive("first_total", first_total_);
     archive("energy_scale", energy_scale_);
@@ -91,7 +91,7 @@ class DynamicStepper final : public TransientStepper {
   Body::Factors predict(double dt) {
     const ConstView u = solution_.motion.u, v = solution_.motion.v, a = solution_.motion.a;
     const View new_u = balance_->trial.u, new_v = balance_->trial.v;
-    if (balance_->size() > 0) balance_->unknowns().clear(balance_->trial.a);
+    if (balance_->has_equations()) balance_->unknowns().clear(balance_->trial.a);
     if (multistep_ && earlier_.size() == 4) {
       const MultistepScheme& m = *multistep_;
       for_each_index(u.size(), [&](std::size_t i) {
@@ -185,7 +185,7 @@ class DynamicStepper final : public TransientStepper {
     const bool can_move = factors.stiffness > 0;
     if (!keeps_increment_ || !can_move) {
       newton_->look(*balance_);
-      const double forces = std::max(solution_.peak_forces, norm(balance_->now.external));
+      const double forces = std::max(solution_.peak_forces, ranks::mesh.norm(balance_->now.external));
       // Loose tolerances are for comparing with the papers, whose predictor this is.
       keeps_increment_ = can_move && context_.solver.tolerance < 1e-4 && forces > 0 &&
                          newton_->residual_length() > kWildPredictor * forces;
@@ -233,14 +233,12 @@ class DynamicStepper final : public TransientStepper {
     energy_scale_ = std::max({energy_scale_, std::abs(e.external), partition_.empty() ? 0 : -e.internal});
     const double excess = total_energy() - first_total_;
     if (!(excess > kBlowUp * energy_scale_) || energy_scale_ == 0) return;
-    const Vector& v = solution_.motion.v;
-    const auto fastest = std::ranges::max_element(v, {}, [](double speed) { return std::abs(speed); });
     throw AnalysisFailure(
         fmt::format("the energy balance has blown up at stage time {:g}: {:.3g} has come from nowhere, "
                     "against {:.3g} supplied. The step "
                     "{:.4g} is unstable near {}. Use a shorter dt, or give duration alone to have an "
                     "explicit step chosen.",
-                    time, excess, energy_scale_, last_dt_, describe_unknown(model_, fastest - v.begin())));
+                    time, excess, energy_scale_, last_dt_, describe_largest(model_, solution_.motion.v)));
   }
 
   void repartition(double time) {

@@ -129,8 +129,8 @@ class GalerkinStepper final : public TransientStepper {
         if (gauss_seidel) add_scaled(1, changes_[row], velocities_[row]);
       }
       for (int row = 0; row < 2 && !gauss_seidel; ++row) add_scaled(1, changes_[row], velocities_[row]);
-      const double change = std::hypot(norm(changes_[0]), norm(changes_[1]));
-      const double size = std::hypot(norm(velocities_[0]), norm(velocities_[1]));
+      const double change = std::hypot(ranks::mesh.norm(changes_[0]), ranks::mesh.norm(changes_[1]));
+      const double size = std::hypot(ranks::mesh.norm(velocities_[0]), ranks::mesh.norm(velocities_[1]));
       report.residual = size > 0 ? change / size : 0;
       if (report.residual > context_.solver.tolerance) continue;
       sweeps_ += sweep;

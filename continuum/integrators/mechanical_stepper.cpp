@@ -54,7 +54,7 @@ void MechanicalStepper::take_over() {
     // The energy of an initial displacement, as if it had been reached in one step.
     double twice = -2 * (forces.hourglass + forces.explicit_hourglass);
     for (const Vector* internal : {&forces.internal, &forces.explicit_internal})
-      twice += dot(*internal, trial.u);
+      twice += ranks::mesh.dot(*internal, trial.u);
     solution_.energies.internal = 0.5 * twice;
   }
   balance_->commit(false);
@@ -71,12 +71,14 @@ void MechanicalStepper::commit() {
 }
 
 void MechanicalStepper::exchange(Archive& archive) {
-  archive("partition", partition_);
+  archive.elemental("partition", partition_);
   if (archive.reading()) build();
   Archive forces = archive.within("forces");
   balance_->before.exchange(forces);
-  archive("first_rise", balance_->first_rise);
-  archive("increment", increment_);
+  archive.nodal("first_rise", balance_->first_rise);
+  const Unknowns& unknowns = balance_->unknowns();
+  unknowns.is_whole() ? archive.nodal("increment", increment_)
+                      : archive.nodal("increment", increment_, unknowns.nodes());
   archive("keeps_increment", keeps_increment_);
   std::vector<std::int64_t> learnt = solver_->memory();
   archive("solver", learnt);
@@ -98,7 +100,7 @@ ResultSource MechanicalStepper::results() const {
 
 std::string MechanicalStepper::likely_cause() const {
   const Stage& stage = context_.stage();
-  if (balance_->size() == 0)
+  if (!balance_->has_equations())
     return "The likely cause is a mesh crushed too far: refine it there, or lower the load.";
   if (balance_->is_linear()) return {};
   if (context_.newton.tangent != NewtonSettings::Tangent::consistent || context_.newton.max_iterations < 10)

@@ -14,10 +14,10 @@ class MechanicalStepper : public Stepper {
   ResultSource results() const override;
   std::span<const std::uint8_t> explicit_elements() const override { return partition_; }
   std::int64_t revision() const override { return revision_; }
-  std::int64_t equations() const override {
-    return std::ssize(supports_.free()) - std::ssize(supports_.held());
+  std::int64_t equations() const override { return ranks::mesh.count(supports_.free()); }
+  std::string solver_name() const override {
+    return balance_->has_equations() ? solver_->name() : "explicit";
   }
-  std::string solver_name() const override { return balance_->size() > 0 ? solver_->name() : "explicit"; }
   std::string likely_cause() const override;
 
  protected:

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 
 #include "continuum/core/failure.hpp"
 
@@ -27,6 +28,26 @@ Partition flagged(const Model& model, const auto& wanted) {
   return flags;
 }
 
+/// Steps in classes of about 0.3 %, which unlike a sorted list can be merged between ranks.
+struct StepClasses {
+  static constexpr std::size_t kCount = 8192;
+  Vector counts = Vector(kCount), least = Vector(kCount, HUGE_VAL);
+
+  explicit StepClasses(const Vector& steps) {
+    const auto code = [](double step) { return std::bit_cast<std::uint64_t>(step) >> 44U; };
+    double shortest = HUGE_VAL;
+    for (const double step : steps) shortest = step > 0 ? std::min(shortest, step) : shortest;
+    const std::uint64_t first = code(ranks::min(shortest));
+    for (const double step : steps) {
+      const std::size_t k = step > 0 ? std::min<std::size_t>(1 + code(step) - first, kCount - 1) : 0;
+      ++counts[k];
+      least[k] = std::min(least[k], step);
+    }
+    ranks::sum_each(counts);
+    ranks::reduce(least, Engine::Reduction::min);
+  }
+};
+
 Partition possibly_explicit(const Model& model, const Stage& stage) {
   const bool all = stage.integrator.name == Integrator::central_difference;
   Partition flags =
@@ -36,8 +57,16 @@ Partition possibly_explicit(const Model& model, const Stage& stage) {
 
 }  // namespace
 
+std::int64_t count_flagged(const Model& model, const Partition& flags) {
+  std::int64_t count = 0;
+  for (Index element = 0; element < std::ssize(flags); ++element)
+    count += flags[element] != 0 && model.owns_element(element) ? 1 : 0;
+  return ranks::total(count);
+}
+
 Partitioner::Partitioner(const Model& model, const Stage& stage, double gamma)
-    : stage_(stage),
+    : model_(model),
+      stage_(stage),
       candidates_(possibly_explicit(model, stage)),
       automatic_(flagged(model,
                          [&](Integration integration) {
@@ -53,21 +82,25 @@ Partitioner::Partitioner(const Model& model, const Stage& stage, double gamma)
 
 // A longer step makes more elements implicit, and their iterations grow with its root.
 double Partitioner::cheapest_step(const Vector& steps) const {
-  Vector sorted;
+  Vector own;
   double ceiling = HUGE_VAL;
-  for (std::size_t element = 0; element < steps.size(); ++element) {
-    if (automatic_[element] != 0) sorted.push_back(steps[element]);
+  for (Index element = 0; element < std::ssize(steps); ++element) {
+    if (automatic_[element] != 0 && model_.owns_element(element)) own.push_back(steps[element]);
     if (automatic_[element] == 0) ceiling = std::min(ceiling, steps[element]);
   }
-  std::ranges::sort(sorted);
-  const auto fixed = static_cast<double>(std::ranges::count(candidates_, 0));
-  double best = 0, least = HUGE_VAL;
-  for (std::size_t implicit = 0; implicit < sorted.size(); ++implicit) {
-    const double step = std::min({sorted[implicit], ceiling, stage_.duration});
-    const double weight = kImplicitCost * (sorted[0] > 0 ? std::sqrt(step / sorted[0]) : 1);
-    const double cost =
-        (static_cast<double>(steps.size()) + weight * (fixed + static_cast<double>(implicit))) / step;
-    if (cost < least && (best == 0 || 2 * implicit <= sorted.size()))
+  ceiling = ranks::min(ceiling);
+  const StepClasses classes(own);
+  const double shortest = std::ranges::min(classes.least);
+  const double elements = model_.whole_element_count();
+  const double fixed = elements - static_cast<double>(count_flagged(model_, candidates_));
+  const auto automatic = static_cast<double>(count_flagged(model_, automatic_));
+  double best = 0, least = HUGE_VAL, implicit = 0;
+  for (std::size_t k = 0; k < StepClasses::kCount; implicit += classes.counts[k++]) {
+    if (classes.counts[k] == 0) continue;
+    const double step = std::min({classes.least[k], ceiling, stage_.duration});
+    const double weight = kImplicitCost * (shortest > 0 ? std::sqrt(step / shortest) : 1);
+    const double cost = (elements + weight * (fixed + implicit)) / step;
+    if (cost < least && (best == 0 || 2 * implicit <= automatic))
       std::tie(least, best) = std::pair(cost, step);
   }
   return kSafety * best;
@@ -114,10 +147,10 @@ bool Partitioner::follow(const Body& body, const NodalFields& fields, std::span<
     const Vector steps = stable_.element_steps(body);
     const Partition allowed = split(steps, kLastMargin);
     Partition wanted = split(steps, kNewMargin);
-    const auto implicit = [](const Partition& flags) {
-      return static_cast<double>(std::ranges::count(flags, 0));
+    const auto implicit = [&](const Partition& flags) {
+      return static_cast<double>(model_.whole_element_count() - count_flagged(model_, flags));
     };
-    if (!std::ranges::equal(partition, allowed, std::less_equal{}) ||
+    if (ranks::any(!std::ranges::equal(partition, allowed, std::less_equal{})) ||
         implicit(wanted) < 0.7 * implicit(partition)) {
       partition = std::move(wanted);
       return true;

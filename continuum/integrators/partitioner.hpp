@@ -4,6 +4,9 @@
 
 namespace fem::continuum {
 
+/// How many elements of the whole model have a flag.
+std::int64_t count_flagged(const Model& model, const Partition& flags);
+
 /// Decides which elements are explicit and how long a step they allow, and follows both as the mesh deforms.
 class Partitioner {
  public:
@@ -29,6 +32,7 @@ class Partitioner {
   double cheapest_step(const Vector& steps) const;
   Partition split(const Vector& steps, double margin) const;
 
+  const Model& model_;
   const Stage& stage_;
   Partition candidates_, automatic_;
   bool any_automatic_ = false;

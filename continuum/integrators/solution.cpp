@@ -20,12 +20,12 @@ Solution::Solution(const Model& model) {
 }
 
 void Solution::exchange(Archive& archive) {
-  archive("displacement", motion.u);
-  archive("velocity", motion.v);
-  archive("acceleration", motion.a);
-  archive("reaction", reaction);
-  archive("rise", rise);
-  archive("temperature", temperature);
+  archive.nodal("displacement", motion.u);
+  archive.nodal("velocity", motion.v);
+  archive.nodal("acceleration", motion.a);
+  archive.nodal("reaction", reaction);
+  archive.nodal("rise", rise);
+  archive.nodal("temperature", temperature);
   for (int axis = 0; axis < 3; ++axis)
     archive("ground_acceleration_" + std::to_string(axis), ground_acceleration[axis]);
   archive("relative", relative);
@@ -35,8 +35,12 @@ void Solution::exchange(Archive& archive) {
   archive("damping_work", energies.damping);
   archive("hourglass_energy", energies.hourglass);
   archive("peak_forces", peak_forces);
-  archive("support_origins", support_origins);
-  archive("material_history", material_history);
+  archive.each("support_origins", support_origins, [&](Archive& item, Vector& origin) {
+    item.nodal("values", origin, archive.model().supports.at(&origin - support_origins.data()).nodes);
+  });
+  archive.each("material_history", material_history, [&](Archive& item, Vector& history) {
+    item.elemental("values", history, static_cast<Index>(&history - material_history.data()));
+  });
 }
 
 }  // namespace fem::continuum

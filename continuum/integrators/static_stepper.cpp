@@ -20,7 +20,7 @@ class StaticStepper final : public MechanicalStepper {
     release_.resize(supports_.free().size());
     for (std::size_t i = 0; i < release_.size(); ++i)
       release_[i] = supports_.free()[i] != 0 ? -Balance::unbalanced(balance_->before, i) : 0;
-    if (std::ranges::all_of(release_, [](double force) { return force == 0; })) release_ = {};
+    if (ranks::all(std::ranges::all_of(release_, [](double force) { return force == 0; }))) release_ = {};
     release_.shrink_to_fit();
     add_release(1, balance_->before.external);
   }
@@ -47,7 +47,7 @@ class StaticStepper final : public MechanicalStepper {
       }
     }
     supports_.impose(interval.end, balance.trial.u);
-    const double distance = std::sqrt(sum_over(balance.size(), [&](std::size_t i) {
+    const double distance = std::sqrt(ranks::mesh.sum(balance.size(), [&](std::size_t i) {
       return (balance.trial.u[i] - solution_.motion.u[i]) * (balance.trial.u[i] - solution_.motion.u[i]);
     }));
     newton_->look(balance);
@@ -64,7 +64,7 @@ class StaticStepper final : public MechanicalStepper {
 
   void exchange(Archive& archive) override {
     MechanicalStepper::exchange(archive);
-    archive("release", release_);
+    archive.nodal("release", release_);
     archive("last_change", last_change_);
   }
 
@@ -98,7 +98,7 @@ class StaticStepper final : public MechanicalStepper {
     Vector motion = solution_.motion.u;
     supports_.impose(time, motion);
     add_scaled(-1, solution_.motion.u, motion);
-    if (norm(motion) == 0) return {};
+    if (ranks::mesh.norm(motion) == 0) return {};
     return newton_->spread(*balance_, [&](View forces) { balance_->matrix().apply(motion, forces); });
   }
 

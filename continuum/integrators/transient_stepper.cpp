@@ -25,7 +25,7 @@ void TransientStepper::start_motion(double dt) {
   solution_.energies.damping = before.damping;
   solution_.energies.external = before.external + (solution_.energies.internal - before.internal) +
                                 (solution_.energies.hourglass - before.hourglass);
-  solution_.peak_forces = std::max(solution_.peak_forces, norm(balance_->before.external));
+  solution_.peak_forces = std::max(solution_.peak_forces, ranks::mesh.norm(balance_->before.external));
 }
 
 TransientStepper::MassSolver& TransientStepper::mass_solver() {
@@ -42,6 +42,7 @@ TransientStepper::MassSolver& TransientStepper::mass_solver() {
   for (const BodyBlock& block : body.blocks())  // a quadratic element's row sum can be zero
     for (const Index node : block.mass ? block.topology->nodes() : std::span<const Index>{})
       std::fill_n(&massive[static_cast<std::size_t>(node) * model_.dimension()], model_.dimension(), 1);
+  ranks::mesh.refresh(massive);
   for (std::size_t i = 0; i < massive.size(); ++i) mass.free[i] &= massive[i];
 
   mass.matrix.emplace(model_, ElementOperator::Kind{.components = model_.dimension()},

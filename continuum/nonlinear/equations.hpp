@@ -22,6 +22,7 @@ class Equations {
   virtual ~Equations() = default;
 
   virtual std::size_t size() const = 0;
+  virtual const Halo& halo() const = 0;
   virtual bool is_linear() const = 0;
   /// Whether the energy is convex. If not, a full Newton step may rightly overshoot for one iteration.
   virtual bool is_convex() const = 0;

@@ -46,6 +46,7 @@ TangentWish Newton::wish_for(int iteration) const {
 }
 
 Imbalance Newton::look(Equations& equations) {
+  halo_ = equations.halo();
   residual_.resize(equations.size());
   direction_.resize(equations.size());
   imbalance_ = equations.residual(residual_, wish_for(0));
@@ -53,14 +54,14 @@ Imbalance Newton::look(Equations& equations) {
 }
 
 std::string Newton::where(const Equations& equations) const {
-  if (residual_.empty()) return {};
-  const auto broken = std::ranges::find_if(residual_, [](double r) { return !std::isfinite(r); });
-  if (broken != residual_.end())
-    return fmt::format("The residual is not a finite number at {}.",
-                       equations.describe(broken - residual_.begin()));
-  const auto largest = std::ranges::max_element(residual_, {}, [](double r) { return std::abs(r); });
-  return fmt::format("The largest residual, {:.3g}, is at {}.", *largest,
-                     equations.describe(largest - residual_.begin()));
+  const auto size_of = [](double r) { return std::isfinite(r) ? std::abs(r) : HUGE_VAL; };
+  const auto largest = std::ranges::max_element(residual_, {}, size_of);
+  if (largest == residual_.end()) return ranks::best_text(-1, {});
+  const std::string place = equations.describe(largest - residual_.begin());
+  return ranks::best_text(size_of(*largest),
+                          std::isfinite(*largest)
+                              ? fmt::format("The largest residual, {:.3g}, is at {}.", *largest, place)
+                              : fmt::format("The residual is not a finite number at {}.", place));
 }
 
 StepReport Newton::correct(Equations& equations, const Start& start) {
@@ -86,7 +87,7 @@ StepReport Newton::solve_linear(Equations& equations, ConstView guess) {
                     .residual = solve.residual,
                     .failure = {}};
   if (!solve.converged()) report.failure = solve.message;
-  if (!solve.converged() && !std::isfinite(norm(direction_))) return report;
+  if (!solve.converged() && !std::isfinite(halo_.norm(direction_))) return report;
   equations.move(1, direction_);
   imbalance_ = equations.residual(residual_, TangentWish::none);
   return report;
@@ -130,7 +131,7 @@ bool Newton::find_direction(Iterate& state, double tolerance, StepReport& report
     return false;
   }
   bfgs_.after_solve(direction_);
-  state.slope = dot(direction_, residual_);
+  state.slope = halo_.dot(direction_, residual_);
   return true;
 }
 
@@ -141,7 +142,7 @@ double Newton::search_line(Equations& equations, Iterate& state, TangentWish wis
     equations.move(distance - at, direction_);
     at = distance;
     imbalance_ = equations.residual(residual_, wish);
-    const double slope = dot(direction_, residual_) / state.slope;
+    const double slope = halo_.dot(direction_, residual_) / state.slope;
     return imbalance_.fault.empty() && std::isfinite(slope) ? slope : -HUGE_VAL;
   };
   double slope = slope_at(1);
@@ -191,7 +192,7 @@ StepReport Newton::iterate(Equations& equations, const Start& start) {
     if (wish_for(iteration) != TangentWish::none) {
       equations.offer_matrix(solver_, blend_weights(settings_.blend, std::min(tangents++, depth)),
                              iteration == 0);
-      bfgs_.clear();
+      bfgs_.clear(halo_);
     }
     // No solve need go far below what ends the iteration.
     const double enough = length > 0 ? 0.02 * settings_.tolerance * scale() / length : 1;
@@ -200,7 +201,7 @@ StepReport Newton::iterate(Equations& equations, const Start& start) {
             state, std::max(linear_tolerance_, std::min(kLoosestSolve, std::max(forcing, enough))), report))
       return report;
     if (iteration == 0) state.first_slope = state.slope;
-    state.step_length = norm(direction_);
+    state.step_length = halo_.norm(direction_);
     if (state.step_length == 0) return report;
 
     const TangentWish wish = wish_for(iteration + 1);

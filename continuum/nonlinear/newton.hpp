@@ -22,7 +22,7 @@ class Newton {
 
   /// Takes the residual at the trial, which `correct` then starts from.
   Imbalance look(Equations& equations);
-  double residual_length() const { return norm(residual_); }
+  double residual_length() const { return halo_.norm(residual_); }
   /// Leaves the equations evaluated at the last trial.
   StepReport correct(Equations& equations, const Start& start);
   /// One solve that spreads a motion of the held unknowns, whose forces are `held_forces`, into the body.
@@ -43,6 +43,7 @@ class Newton {
   NewtonSettings settings_;
   double linear_tolerance_;
   LinearSolver& solver_;
+  Halo halo_;  ///< of the equations last looked at
   Imbalance imbalance_;
   Vector residual_, direction_, previous_, rhs_;
   Bfgs bfgs_;

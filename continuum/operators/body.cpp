@@ -8,6 +8,23 @@
 
 namespace fem::continuum {
 
+namespace {
+
+constexpr std::array kTreatments{Treatment::implicitly, Treatment::explicitly};
+
+bool is_block_damped(const BodyBlock& block) {
+  return block.damper || (block.mass && block.damping.mass != 0);
+}
+
+bool is_block_nonlinear(const BodyBlock& block) {
+  const auto nonlinear = [](const std::optional<ElementPart>& part) {
+    return part && !part->kernel().traits().linear;
+  };
+  return nonlinear(block.internal) || nonlinear(block.damper);
+}
+
+}  // namespace
+
 Body::Body(const Model& model, const Stage& stage, const Partition& partition,
            const std::vector<Vector>& history)
     : model_(model) {
@@ -19,14 +36,27 @@ Body::Body(const Model& model, const Stage& stage, const Partition& partition,
     for (Index element = 0; element < model.blocks[index].size(); ++element)
       members[partition.empty() ? 0 : partition[start + element]].push_back(element);
     start += model.blocks[index].size();
-    for (const Treatment treatment : {Treatment::implicitly, Treatment::explicitly}) {
+    for (const Treatment treatment : kTreatments) {
       if (members[static_cast<int>(treatment)].empty()) continue;
       add_block(index, treatment, members[static_cast<int>(treatment)], stage);
       if (!history.empty() && blocks_.back().internal)
         blocks_.back().internal->import_history(history.at(index));
     }
   }
+  for (const Treatment treatment : kTreatments)
+    has_[static_cast<int>(treatment)] = any_block(treatment, [](const BodyBlock&) { return true; });
   if (stage.type != StageType::statics) lump_masses(stage);
+  for (const Treatment treatment : kTreatments)
+    damped_[static_cast<int>(treatment)] =
+        !drag_[static_cast<int>(treatment)].empty() || any_block(treatment, is_block_damped);
+  linear_ = !any_block(Treatment::implicitly, is_block_nonlinear);
+  consistent_mass_ = any_block(Treatment::implicitly,
+                               [](const BodyBlock& block) { return block.mass && !block.mass->is_lumped(); });
+}
+
+bool Body::any_block(Treatment treatment, const std::function<bool(const BodyBlock&)>& test) const {
+  return ranks::any(std::ranges::any_of(
+      blocks_, [&](const BodyBlock& block) { return block.treatment == treatment && test(block); }));
 }
 
 void Body::add_block(Index index, Treatment treatment, std::span<const Index> members, const Stage& stage) {
@@ -95,39 +125,20 @@ void Body::lump_masses(const Stage& stage) {
     add(outer_mass_, mixed && block.treatment == Treatment::explicitly ? 1 : 0, nodal);
     add(drag_[static_cast<int>(block.treatment)], block.damping.mass, nodal);
   }
-}
-
-bool Body::has(Treatment treatment) const {
-  return std::ranges::any_of(blocks_, [&](const BodyBlock& block) { return block.treatment == treatment; });
-}
-
-bool Body::is_damped(Treatment treatment) const {
-  return !drag_[static_cast<int>(treatment)].empty() ||
-         std::ranges::any_of(blocks_, [&](const BodyBlock& block) {
-           return block.treatment == treatment && (block.damper || (block.mass && block.damping.mass != 0));
-         });
-}
-
-bool Body::is_linear() const {
-  const auto linear = [](const std::optional<ElementPart>& part) {
-    return !part || part->kernel().traits().linear;
-  };
-  return std::ranges::all_of(blocks_, [&](const BodyBlock& block) {
-    return block.treatment == Treatment::explicitly || (linear(block.internal) && linear(block.damper));
-  });
-}
-
-bool Body::has_consistent_mass() const {
-  return std::ranges::any_of(blocks_,
-                             [](const BodyBlock& block) { return block.mass && !block.mass->is_lumped(); });
+  for (Vector* sums : {&lumped_mass_, &outer_mass_, &point_drag_}) ranks::mesh.refresh_if_used(*sums, size);
+  for (Vector& drag : drag_) ranks::mesh.refresh_if_used(drag, size);
 }
 
 PassResult Body::add_internal(Treatment treatment, const NodalFields& fields, const PassOptions& options,
                               View force) {
   PassResult result;
-  for (BodyBlock& block : blocks_)
-    if (block.treatment == treatment && block.internal)
-      result += block.internal->evaluate(fields, options, force);
+  ranks::mesh.assemble(force, [&](Zone zone) {
+    for (BodyBlock& block : blocks_)
+      if (block.treatment == treatment && block.internal)
+        result += block.internal->evaluate(fields, options, force, zone);
+  });
+  ranks::mesh.refresh(options.second_force);
+  result.add_other_ranks();
   return result;
 }
 
@@ -158,10 +169,13 @@ void Body::add_damping(Treatment treatment, ConstView u, ConstView v, View force
       block.damper->evaluate(fields(u, {}), {.tangent = TangentKind::elastic, .second_force = {}}, {});
     block.damper->add_product(model_.coordinates, model_.dimension(), block.damping.stiffness, v, force);
   }
+  ranks::mesh.refresh(force);
 }
 
 void Body::add_consistent_inertia(ConstView a, View force) const {
+  if (!consistent_mass_) return;
   for (const BodyBlock& block : blocks_) add_mass_product(block, 1, a, force);
+  ranks::mesh.refresh(force);
 }
 
 void Body::inertia(ConstView a, View force) const {

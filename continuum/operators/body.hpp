@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 #include "continuum/operators/element_operator.hpp"
 
@@ -29,11 +30,11 @@ class Body {
        const std::vector<Vector>& history);
 
   const std::vector<BodyBlock>& blocks() const { return blocks_; }
-  bool has(Treatment treatment) const;
-  bool is_damped(Treatment treatment) const;
+  bool has(Treatment treatment) const { return has_[static_cast<int>(treatment)]; }
+  bool is_damped(Treatment treatment) const { return damped_[static_cast<int>(treatment)]; }
   /// Whether the implicit elements' forces are linear in the motion.
-  bool is_linear() const;
-  bool has_consistent_mass() const;
+  bool is_linear() const { return linear_; }
+  bool has_consistent_mass() const { return consistent_mass_; }
   NodalFields fields(ConstView u, ConstView temperature) const {
     return {model_.coordinates, model_.dimension(), u, temperature};
   }
@@ -66,10 +67,14 @@ class Body {
  private:
   void add_block(Index index, Treatment treatment, std::span<const Index> members, const Stage& stage);
   void lump_masses(const Stage& stage);
+  /// Whether a block on any rank is treated so and passes the test.
+  bool any_block(Treatment treatment, const std::function<bool(const BodyBlock&)>& test) const;
   void add_mass_product(const BodyBlock& block, double factor, ConstView p, View y) const;
 
   const Model& model_;
   std::vector<BodyBlock> blocks_;
+  std::array<bool, 2> has_{}, damped_{};  ///< by treatment
+  bool linear_ = true, consistent_mass_ = false;
   Vector lumped_mass_, outer_mass_;
   Vector point_drag_;           ///< the point masses' share of the implicit drag
   std::array<Vector, 2> drag_;  ///< lumped mass times its damping factor, by treatment; may be empty

@@ -39,6 +39,7 @@ ElementOperator::ElementOperator(const Model& model, Kind kind, std::vector<cons
   layout_.symmetric = kind.symmetric;
   layout_.coordinates = coordinates_;
   layout_.free = unknowns_.free();
+  layout_.halo = unknowns_.halo();
   for (std::size_t g = 0; g < topologies_.size(); ++g) {
     const Topology& topology = *topologies_[g];
     const std::size_t length = static_cast<std::size_t>(topology.size()) * topology.nodes_per_element();
@@ -63,7 +64,7 @@ void ElementOperator::define(std::vector<OperatorGroup> groups, ConstView nodal)
   groups_ = std::move(groups);
   Vector extra(nodal.empty() ? 0 : unknowns_.size());
   if (!nodal.empty()) unknowns_.for_each([&](std::size_t i, std::size_t g) { extra[i] = nodal[g]; });
-  if (same_masses && extra == extra_) return;
+  if (ranks::all(same_masses && extra == extra_)) return;
 
   extra_ = std::move(extra);
   diagonal_ = mass_diagonal_ = extra_;
@@ -85,6 +86,7 @@ void ElementOperator::define(std::vector<OperatorGroup> groups, ConstView nodal)
         scatter_add(masses.data(), components, nodes, count, topology.lanes(batch), diagonal_.data());
     });
   }
+  layout_.halo.refresh_if_used(mass_diagonal_, unknowns_.size());
   layout_.extra_diagonal = extra_;
   layout_.mass_diagonal = mass_diagonal_;
 }
@@ -106,7 +108,7 @@ void ElementOperator::start_product(std::span<const Number> x, std::span<Number>
 }
 
 template <class Number>
-void ElementOperator::add_group(std::size_t g, const Number* x, Number* y, double scale) const {
+void ElementOperator::add_group(std::size_t g, const Number* x, Number* y, double scale, Zone zone) const {
   const OperatorGroup& group = groups_[g];
   const Topology& topology = *topologies_[g];
   const bool consistent_mass = group.mass && !group.mass->is_lumped();
@@ -116,29 +118,33 @@ void ElementOperator::add_group(std::size_t g, const Number* x, Number* y, doubl
   const int size = count * components;
   const bool reads_coordinates = std::ranges::any_of(
       group.terms, [](const OperatorTerm& term) { return term.part->kernel().traits().reads_coordinates; });
-  topology.for_each_batch([&](Index batch) {
-    const Index* nodes = nodes_of(g, batch * kLanes);
-    Nodal position, p, sum, product;
-    if (reads_coordinates) gather(coordinates_.data(), 3, nodes, count, position.data());
-    gather(x, components, nodes, count, p.data());
-    if (group.terms.empty()) std::fill_n(sum.data(), size, Real(0.0));
-    for (const OperatorTerm& term : group.terms) {
-      const bool first = &term == group.terms.data();
-      const double factor = scale * term.factor;
-      term.part->kernel().apply(batch, position.data(), tangent_of(term, batch), p.data(),
-                                first ? sum.data() : product.data(), 1);
-      for (int k = 0; k < size && !first; ++k) sum[k] += Real(factor) * product[k];
-      for (int k = 0; k < size && first && factor != 1; ++k) sum[k] *= Real(factor);
-    }
-    if (consistent_mass)
-      group.mass->add_product(batch, components, scale * group.mass_factor, p.data(), sum.data());
-    scatter_add(sum.data(), components, nodes, count, topology.lanes(batch), y);
-  });
+  topology.for_each_batch(
+      [&](Index batch) {
+        const Index* nodes = nodes_of(g, batch * kLanes);
+        Nodal position, p, sum, product;
+        if (reads_coordinates) gather(coordinates_.data(), 3, nodes, count, position.data());
+        gather(x, components, nodes, count, p.data());
+        if (group.terms.empty()) std::fill_n(sum.data(), size, Real(0.0));
+        for (const OperatorTerm& term : group.terms) {
+          const bool first = &term == group.terms.data();
+          const double factor = scale * term.factor;
+          term.part->kernel().apply(batch, position.data(), tangent_of(term, batch), p.data(),
+                                    first ? sum.data() : product.data(), 1);
+          for (int k = 0; k < size && !first; ++k) sum[k] += Real(factor) * product[k];
+          for (int k = 0; k < size && first && factor != 1; ++k) sum[k] *= Real(factor);
+        }
+        if (consistent_mass)
+          group.mass->add_product(batch, components, scale * group.mass_factor, p.data(), sum.data());
+        scatter_add(sum.data(), components, nodes, count, topology.lanes(batch), y);
+      },
+      zone);
 }
 
 void ElementOperator::apply(ConstView x, View y) const {
   start_product(x, y, 1);
-  for (std::size_t g = 0; g < groups_.size(); ++g) add_group(g, x.data(), y.data(), 1);
+  layout_.halo.assemble(y, [&](Zone zone) {
+    for (std::size_t g = 0; g < groups_.size(); ++g) add_group(g, x.data(), y.data(), 1, zone);
+  });
   for (const std::size_t i : held_) y[i] = 0;
 }
 
@@ -159,7 +165,8 @@ void ElementOperator::prepare_single() const {
         static_cast<float>((coordinates_[i] - 0.5 * (low[i % 3] + high[i % 3])) / single_unit_);
 }
 
-bool ElementOperator::add_group_single(std::size_t g, const float* x, float* y, double scale) const {
+bool ElementOperator::add_group_single(std::size_t g, const float* x, float* y, double scale,
+                                       Zone zone) const {
   const OperatorGroup& group = groups_[g];
   const auto has_single = [](const OperatorTerm& term) { return term.part->kernel().traits().single; };
   if (group.terms.empty() || !std::ranges::all_of(group.terms, has_single) ||
@@ -171,23 +178,28 @@ bool ElementOperator::add_group_single(std::size_t g, const float* x, float* y, 
   for (const OperatorTerm& term : group.terms) factor += scale * single_unit_ * term.factor;
   const Kernel& kernel = group.terms.front().part->kernel();
   const int count = topologies_[g]->nodes_per_element();
-  topologies_[g]->patches().for_each([&](Index begin, Index end) {
-    for (Index first = begin; first < end; first += kSingleLanes) {
-      const Index* nodes = nodes_of(g, first);
-      std::array<Single, kMaxUnknowns> position, p, product;
-      gather(single_coordinates_.data(), 3, nodes, count, position.data());
-      gather(x, 3, nodes, count, p.data());
-      kernel.apply_single(position.data(), p.data(), product.data(), factor);
-      scatter_add(product.data(), 3, nodes, count, std::min(kSingleLanes, end - first), y);
-    }
-  });
+  topologies_[g]->patches().for_each(
+      [&](Index begin, Index end) {
+        for (Index first = begin; first < end; first += kSingleLanes) {
+          const Index* nodes = nodes_of(g, first);
+          std::array<Single, kMaxUnknowns> position, p, product;
+          gather(single_coordinates_.data(), 3, nodes, count, position.data());
+          gather(x, 3, nodes, count, p.data());
+          kernel.apply_single(position.data(), p.data(), product.data(), factor);
+          scatter_add(product.data(), 3, nodes, count, std::min(kSingleLanes, end - first), y);
+        }
+      },
+      zone);
   return true;
 }
 
 void ElementOperator::apply_single(std::span<const float> x, std::span<float> y, double scale) const {
   start_product(x, y, scale);
-  for (std::size_t g = 0; g < groups_.size(); ++g)
-    if (!add_group_single(g, x.data(), y.data(), scale)) add_group(g, x.data(), y.data(), scale);
+  layout_.halo.assemble(y, [&](Zone zone) {
+    for (std::size_t g = 0; g < groups_.size(); ++g)
+      if (!add_group_single(g, x.data(), y.data(), scale, zone))
+        add_group(g, x.data(), y.data(), scale, zone);
+  });
   for (const std::size_t i : held_) y[i] = 0;
 }
 

@@ -52,8 +52,8 @@ class ElementOperator final : public LinearSystem {
   template <class Number>
   void start_product(std::span<const Number> x, std::span<Number> y, double scale) const;
   template <class Number>
-  void add_group(std::size_t group, const Number* x, Number* y, double scale) const;
-  bool add_group_single(std::size_t group, const float* x, float* y, double scale) const;
+  void add_group(std::size_t group, const Number* x, Number* y, double scale, Zone zone) const;
+  bool add_group_single(std::size_t group, const float* x, float* y, double scale, Zone zone) const;
   void prepare_single() const;
 
   std::vector<const Topology*> topologies_;

@@ -16,6 +16,15 @@ auto* of_batch(Values& values, Index batch, int size) {
 
 }  // namespace
 
+void PassResult::add_other_ranks() {
+  std::array<double, 2> sums{hourglass_energy, failed_element ? 1.0 : 0.0};
+  ranks::sum_each(sums);
+  hourglass_energy = sums[0];
+  if (sums[1] == 0 || !ranks::several()) return;
+  const double lowest_first = failed_element ? -static_cast<double>(*failed_element) : -HUGE_VAL;
+  failed_element = std::stoll(ranks::best_text(lowest_first, std::to_string(failed_element.value_or(0))));
+}
+
 ElementPart::ElementPart(std::shared_ptr<const Topology> topology, std::unique_ptr<Kernel> kernel)
     : topology_(std::move(topology)),
       kernel_(std::move(kernel)),
@@ -41,42 +50,49 @@ Evaluation ElementPart::gathered(const NodalFields& fields, Index batch, Real* x
           .committed = of_batch(committed_, batch, kernel_->traits().state_size)};
 }
 
-PassResult ElementPart::evaluate(const NodalFields& fields, const PassOptions& options, View force) {
+PassResult ElementPart::evaluate(const NodalFields& fields, const PassOptions& options, View force,
+                                 Zone zone) {
   const PhaseTimer timer(Phase::element_forces);
   const Kernel::Traits& traits = kernel_->traits();
   const bool keeps_tangent = options.tangent && traits.tangent_size > 0;
   if (keeps_tangent)
     tangents_[0].resize(static_cast<std::size_t>(topology_->batches()) * traits.tangent_size);
   PassResult result;
-  topology_->for_each_batch([&](Index batch) {
-    Nodal x, forces, second_forces;
-    Gathered values;
-    Evaluation pass = gathered(fields, batch, x.data(), values, traits.reads_coordinates);
-    pass.factor = options.factor;
-    pass.trial = of_batch(trial_, batch, traits.state_size);
-    pass.force = forces.data();
-    if (!options.second_force.empty()) pass.second_force = second_forces.data();
-    if (keeps_tangent) {
-      pass.tangent = of_batch(tangents_[0], batch, traits.tangent_size);
-      pass.kind = *options.tangent;
-    }
-    const Mask failed = kernel_->evaluate(pass);
+  topology_->for_each_batch(
+      [&](Index batch) {
+        Nodal x, forces, second_forces;
+        Gathered values;
+        Evaluation pass = gathered(fields, batch, x.data(), values, traits.reads_coordinates);
+        pass.factor = options.factor;
+        pass.trial = of_batch(trial_, batch, traits.state_size);
+        pass.force = forces.data();
+        if (!options.second_force.empty()) pass.second_force = second_forces.data();
+        if (keeps_tangent) {
+          pass.tangent = of_batch(tangents_[0], batch, traits.tangent_size);
+          pass.kind = *options.tangent;
+        }
+        const Mask failed = kernel_->evaluate(pass);
 
-    const Index* nodes = topology_->nodes_of_batch(batch);
-    const int count = topology_->nodes_per_element();
-    const int lanes = topology_->lanes(batch);
-    if (!force.empty()) scatter_add(pass.force, fields.components, nodes, count, lanes, force.data());
-    if (pass.second_force)
-      scatter_add(pass.second_force, fields.second_components, nodes, count, lanes,
-                  options.second_force.data());
-    hourglass_energies_[batch] =
-        std::accumulate(lanes_of(&pass.hourglass_energy), lanes_of(&pass.hourglass_energy) + lanes, 0.0);
-    if (!any_lane(failed)) return;
-    const Real flags = choose(failed, Real(1.0), Real(0.0));
+        const Index* nodes = topology_->nodes_of_batch(batch);
+        const int count = topology_->nodes_per_element();
+        const int lanes = topology_->lanes(batch);
+        if (!force.empty()) scatter_add(pass.force, fields.components, nodes, count, lanes, force.data());
+        if (pass.second_force)
+          scatter_add(pass.second_force, fields.second_components, nodes, count, lanes,
+                      options.second_force.data());
+        for (int lane = 0; ranks::several() && lane < lanes; ++lane)
+          if (!topology_->owns(batch, lane)) lanes_of(&pass.hourglass_energy)[lane] = 0;
+        hourglass_energies_[batch] =
+            std::accumulate(lanes_of(&pass.hourglass_energy), lanes_of(&pass.hourglass_energy) + lanes, 0.0);
+        if (!any_lane(failed)) return;
+        const Real flags = choose(failed, Real(1.0), Real(0.0));
 #pragma omp critical(failed_element)
-    for (int lane = 0; lane < lanes; ++lane)
-      if (lanes_of(&flags)[lane] != 0) result += {.failed_element = topology_->ids()[batch * kLanes + lane]};
-  });
+        for (int lane = 0; lane < lanes; ++lane)
+          if (lanes_of(&flags)[lane] != 0)
+            result += {.failed_element = topology_->ids()[batch * kLanes + lane]};
+      },
+      zone);
+  if (zone == Zone::border) return result;  // the interior comes next, and adds up both
   result.hourglass_energy =
       sum_over(hourglass_energies_.size(), [&](std::size_t i) { return hourglass_energies_[i]; });
   return result;

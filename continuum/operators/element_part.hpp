@@ -33,6 +33,8 @@ struct PassResult {
       failed_element = other.failed_element;
     hourglass_energy += other.hourglass_energy;
   }
+  /// Takes in the results of the other ranks.
+  void add_other_ranks();
 };
 
 /// The element loop: a kernel on some elements, with their history and tangents. Solids, loads that
@@ -45,7 +47,9 @@ class ElementPart {
   const Kernel& kernel() const { return *kernel_; }
 
   /// Adds the elements' forces, and writes the trial history. With an empty `force`, it does just that.
-  PassResult evaluate(const NodalFields& fields, const PassOptions& options, View force);
+  /// Forces are whole at the owned nodes only, and the result is this rank's; see Halo.
+  PassResult evaluate(const NodalFields& fields, const PassOptions& options, View force,
+                      Zone zone = Zone::all);
   /// Makes the last evaluation's history the committed one.
   void commit() { committed_.swap(trial_); }
   /// y += factor K p, with the newest tangent.

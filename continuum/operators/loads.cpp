@@ -62,6 +62,7 @@ void Loads::add_followers(const When& when, const NodalFields& fields, std::opti
     for (ElementPart& part : follower.parts)
       part.evaluate(fields, {.tangent = tangent, .factor = -follower.factor(when), .second_force = {}},
                     force);
+  if (has_followers()) ranks::mesh.refresh(force);
 }
 
 void Loads::append_follower_topologies(std::vector<const Topology*>& topologies) const {

@@ -97,9 +97,11 @@ bool StableStep::follow(const Body& body, const NodalFields& fields) {
     });
   }
   copy(fields.u, last_seen_);
-  countdown_ = interval_ =
-      fast ? std::max(1, interval_ / 2) : std::min(kLongestInterval, interval_ + 1 + interval_ / 2);
-  return measured;
+  countdown_ = interval_ = ranks::any(fast) ? std::max(1, interval_ / 2)
+                                            : std::min(kLongestInterval, interval_ + 1 + interval_ / 2);
+  if (!ranks::any(measured)) return false;
+  ranks::refresh_elements(eigenvalues_);
+  return true;
 }
 
 StableStep::NodalBounds StableStep::bounds(const Body& body, bool discrete_only) const {
@@ -127,6 +129,8 @@ StableStep::NodalBounds StableStep::bounds(const Body& body, bool discrete_only)
       scatter_add(damping.data(), 1, nodes, count, topology.lanes(batch), sums.damping.data());
     });
   }
+  ranks::mesh.refresh(sums.stiffness);
+  ranks::mesh.refresh(sums.damping);
   return sums;
 }
 
@@ -145,7 +149,8 @@ StableStep::Limit StableStep::limit(const Body& body, std::span<const std::uint8
     if (step < limit.step && std::ranges::count(free.subspan(node * components, components), 1) > 0)
       limit = {step, model_.node_ids[node]};
   }
-  return limit;
+  if (!ranks::several()) return limit;
+  return {ranks::min(limit.step), std::stoll(ranks::best_text(-limit.step, std::to_string(limit.node)))};
 }
 
 Vector StableStep::element_steps(const Body& body) const {
@@ -168,13 +173,14 @@ Vector StableStep::element_steps(const Body& body) const {
       }
     }
   }
+  ranks::refresh_elements(steps);
   return steps;
 }
 
 void StableStep::exchange(Archive& archive) {
-  archive("eigenvalues", eigenvalues_);
-  archive("strains", strains_);
-  archive("last_seen", last_seen_);
+  archive.elemental("eigenvalues", eigenvalues_);
+  archive.elemental("strains", strains_);
+  archive.nodal("last_seen", last_seen_);
   archive("interval", interval_);
   archive("countdown", countdown_);
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "continuum/core/ranks.hpp"
+
 namespace fem::continuum {
 
 Supports::Supports(const Model& model, Index stage, std::vector<Vector>& origins)
@@ -21,7 +23,10 @@ Supports::Supports(const Model& model, Index stage, std::vector<Vector>& origins
          earlier && std::ranges::binary_search(support.timing.stages, *earlier);
          earlier = previous_stage(model, since))
       since = *earlier;
-    active_.push_back({index, std::move(schedule), support.absolute || thermal, since});
+    const bool absolute = support.absolute || thermal;
+    const bool moves =
+        absolute || ranks::any(std::ranges::any_of(support.values, [](double value) { return value != 0; }));
+    active_.push_back({index, std::move(schedule), absolute, since, moves});
     for (std::size_t member = 0; member < support.nodes.size(); ++member) free_[unknown(support, member)] = 0;
   }
   // Where supports overlap, the one that has held the node longest has the last word.
@@ -72,11 +77,8 @@ void Supports::impose_rates(double stage_time, double dt, View velocity, View ac
 }
 
 void Supports::append_levels(double stage_time, Vector& levels) const {
-  for (const Active& active : active_) {
-    const bool moves = active.absolute || std::ranges::any_of(model_.supports[active.index].values,
-                                                              [](double value) { return value != 0; });
-    if (moves) levels.push_back(active.schedule.factor(stage_time));
-  }
+  for (const Active& active : active_)
+    if (active.moves) levels.push_back(active.schedule.factor(stage_time));
 }
 
 }  // namespace fem::continuum

@@ -33,6 +33,7 @@ class Supports {
     Schedule schedule;
     bool absolute;
     Index since;  ///< the stage in which it last began
+    bool moves;
   };
   std::size_t unknown(const Support& support, std::size_t member) const;
 

@@ -6,11 +6,14 @@ namespace fem::continuum {
 
 Unknowns::Unknowns(const Model& model, int components, std::span<const Topology* const> topologies,
                    std::span<const std::uint8_t> free)
-    : components_(components) {
+    : components_(components),
+      halo_(ranks::mesh),
+      total_(std::int64_t{model.whole_node_count()} * components) {
   std::vector<std::uint8_t> touched(model.node_count());
   for (const Topology* topology : topologies)
     for (const Index node : topology->nodes()) touched[node] = 1;
-  whole_ = std::ranges::count(touched, 0) == 0;
+  ranks::mesh.refresh(touched);
+  whole_ = ranks::all(std::ranges::count(touched, 0) == 0);
   if (whole_) {
     free_.assign(free.begin(), free.end());
     return;
@@ -23,6 +26,8 @@ Unknowns::Unknowns(const Model& model, int components, std::span<const Topology*
       free_.push_back(free[places_.back()]);
     }
   }
+  halo_ = ranks::mesh.subset(nodes_);
+  total_ = ranks::total(static_cast<std::int64_t>(halo_.owned(size())));
 }
 
 }  // namespace fem::continuum

@@ -18,6 +18,9 @@ class Unknowns {
   int components() const { return components_; }
   std::size_t size() const { return free_.size(); }
   bool is_whole() const { return whole_; }
+  /// The unknowns of all ranks, held ones included.
+  std::int64_t total() const { return total_; }
+  const Halo& halo() const { return halo_; }
   std::span<const std::uint8_t> free() const { return free_; }
   /// The model's index of each node here; empty if `is_whole`.
   std::span<const Index> nodes() const { return nodes_; }
@@ -30,10 +33,17 @@ class Unknowns {
     for_each_index(size(), [&](std::size_t i) { body(i, places_[i]); });
   }
 
+  /// The sum over all ranks of term(unknown here, unknown in the model), which is called for ghosts too.
   template <class Term>
   double sum(const Term& term) const {
-    if (whole_) return sum_over(size(), [&](std::size_t i) { return term(i, i); });
-    return sum_over(size(), [&](std::size_t i) { return term(i, places_[i]); });
+    if (whole_) return halo_.sum(size(), [&](std::size_t i) { return term(i, i); });
+    return halo_.sum(size(), [&](std::size_t i) { return term(i, places_[i]); });
+  }
+  /// This rank's share of that sum.
+  template <class Term>
+  double own_sum(const Term& term) const {
+    if (whole_) return sum_over(halo_.owned(size()), [&](std::size_t i) { return term(i, i); });
+    return sum_over(halo_.owned(size()), [&](std::size_t i) { return term(i, places_[i]); });
   }
 
   /// Zeroes these unknowns' entries in a vector of the whole model, unless it is empty.
@@ -47,6 +57,8 @@ class Unknowns {
   std::vector<Index> nodes_;
   std::vector<std::size_t> places_;
   std::vector<std::uint8_t> free_;
+  Halo halo_;
+  std::int64_t total_;
 };
 
 }  // namespace fem::continuum

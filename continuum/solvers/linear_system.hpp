@@ -4,7 +4,7 @@
 #include <span>
 
 #include "common/shapes.hpp"
-#include "continuum/core/patches.hpp"
+#include "continuum/core/halo.hpp"
 #include "continuum/core/simd.hpp"
 #include "continuum/core/vector.hpp"
 
@@ -42,6 +42,7 @@ struct SystemLayout {
   ConstView extra_diagonal;
   /// The lumped mass times its factor in A, already counted above; empty in statics.
   ConstView mass_diagonal;
+  Halo halo;
 };
 
 /// A matrix that is never assembled. Vectors have all the unknowns, and are zero at the held ones:
@@ -49,6 +50,7 @@ struct SystemLayout {
 class LinearSystem : public LinearOperator {
  public:
   virtual const SystemLayout& layout() const = 0;
+  const Halo& halo() const { return layout().halo; }
   std::size_t size() const final { return layout().free.size(); }
 
   /// y = scale A x in single precision, for preconditioners. `scale` should bring A near 1.

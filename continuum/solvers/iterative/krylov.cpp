@@ -20,6 +20,7 @@ class ConjugateGradients final : public Driver {
  public:
   Outcome solve(const LinearSystem& matrix, Preconditioner& preconditioner, View r, View x,
                 Monitor& monitor) override {
+    const Halo& halo = matrix.halo();
     const std::size_t size = r.size();
     direction_.resize(size);
     image_.resize(size);
@@ -27,14 +28,14 @@ class ConjugateGradients final : public Driver {
     const View q = image_;  // A p, and in turn the preconditioned residual
     fill(x, 0);
     preconditioner.apply(matrix, r, p);
-    double rho = dot(r, p);
+    double rho = halo.dot(r, p);
     while (true) {
       matrix.apply(p, q);
-      const double curvature = dot(p, q);
+      const double curvature = halo.dot(p, q);
       if (!std::isfinite(curvature)) return Outcome::not_finite;
       if (curvature <= 0 || rho <= 0) return Outcome::indefinite;
       const double alpha = rho / curvature;
-      const double squared = sum_over(size, [=](std::size_t i) {
+      const double squared = halo.sum(size, [=](std::size_t i) {
         r[i] -= alpha * q[i];
         return r[i] * r[i];
       });
@@ -43,7 +44,7 @@ class ConjugateGradients final : public Driver {
         return monitor.outcome();
       }
       preconditioner.apply(matrix, r, q);
-      const double previous = std::exchange(rho, dot(r, q));
+      const double previous = std::exchange(rho, halo.dot(r, q));
       const double beta = rho / previous;
       for_each_index(size, [=](std::size_t i) {
         x[i] += alpha * p[i];
@@ -64,9 +65,10 @@ class Gmres final : public Driver {
 
   Outcome solve(const LinearSystem& matrix, Preconditioner& preconditioner, View r, View x,
                 Monitor& monitor) override {
+    const Halo& halo = matrix.halo();
     work_.resize(r.size());
     fill(x, 0);
-    double length = norm(r);
+    double length = halo.norm(r);
     while (true) {
       const bool going = build_basis(matrix, preconditioner, r, length, monitor);
       const View sum = basis(columns_.size(), r.size());
@@ -76,7 +78,7 @@ class Gmres final : public Driver {
       if (!going) return monitor.outcome();
       matrix.apply(work_, sum);
       add_scaled(-1, sum, r);
-      const double previous = std::exchange(length, norm(r));
+      const double previous = std::exchange(length, halo.norm(r));
       if (length == 0) return Outcome::converged;
       if (!(length < 0.9999 * previous)) return Outcome::stagnated;
     }
@@ -100,21 +102,21 @@ class Gmres final : public Driver {
       const View w = basis(k + 1, r.size());
       preconditioner.apply(matrix, basis_[k], work_);
       matrix.apply(work_, w);
-      if (!add_column(orthonormalise(k + 1))) break;
+      if (!add_column(orthonormalise(matrix.halo(), k + 1))) break;
       if (!monitor.proceed(std::abs(right_.back()))) return false;
     }
     return true;
   }
 
   /// Modified Gram-Schmidt, with each subtraction and the next product in one pass.
-  Vector orthonormalise(std::size_t k) {
+  Vector orthonormalise(const Halo& halo, std::size_t k) {
     const View w = basis_[k];
-    Vector column{dot(basis_[0], w)};
+    Vector column{halo.dot(basis_[0], w)};
     for (std::size_t j = 0; j < k; ++j) {
       const ConstView done = basis_[j];
       const ConstView next = basis_[j + 1];
       const double part = column.back();
-      column.push_back(sum_over(w.size(), [=](std::size_t i) {
+      column.push_back(halo.sum(w.size(), [=](std::size_t i) {
         w[i] -= part * done[i];
         return w[i] * next[i];
       }));

@@ -21,7 +21,7 @@ constexpr double kNoisy = 1e-5;
 double Refinement::update_residual(const Task& task, ConstView x) {
   const View r = residual_;
   task.matrix.apply(x, r);
-  return std::sqrt(sum_over(r.size(), [r, b = task.b](std::size_t i) {
+  return std::sqrt(task.matrix.halo().sum(r.size(), [r, b = task.b](std::size_t i) {
     r[i] = b[i] - r[i];
     return r[i] * r[i];
   }));
@@ -31,14 +31,16 @@ double Refinement::update_residual(const Task& task, ConstView x) {
 double Refinement::round_off(const LinearSystem& matrix, ConstView x) {
   Vector image(x.size());
   for_each_index(x.size(), [&](std::size_t i) { correction_[i] = scattered(i) * x[i]; });
+  matrix.halo().refresh(correction_);
   matrix.apply(correction_, image);
-  return std::numeric_limits<double>::epsilon() * norm(image);
+  return std::numeric_limits<double>::epsilon() * matrix.halo().norm(image);
 }
 
 Refinement::Result Refinement::solve(const Task& task, Driver& driver, Preconditioner& preconditioner,
                                      const Monitor::Options& options, View x) {
+  const Halo& halo = task.matrix.halo();
   residual_.resize(x.size());
-  double residual = task.from_zero || dot(x, x) == 0 ? HUGE_VAL : update_residual(task, x);
+  double residual = task.from_zero || halo.dot(x, x) == 0 ? HUGE_VAL : update_residual(task, x);
   const bool from_zero = !(residual < kUselessGuess * task.length);
   if (from_zero) {
     copy(task.b, residual_);
@@ -69,7 +71,7 @@ Refinement::Result Refinement::solve(const Task& task, Driver& driver, Precondit
     if (!std::isfinite(residual)) return result(Outcome::not_finite);
     if (pass == 0) continue;
 
-    const double previous_change = std::exchange(change, norm(correction_) / norm(x));
+    const double previous_change = std::exchange(change, halo.norm(correction_) / halo.norm(x));
     if (residual < before / 4) continue;
     const double floor = round_off(task.matrix, x);
     if (residual > kFloorMargin * floor) {

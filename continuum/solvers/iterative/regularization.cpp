@@ -18,6 +18,7 @@ class Regularization final : public Driver {
 
   Outcome solve(const LinearSystem& matrix, Preconditioner& preconditioner, View r, View x,
                 Monitor& monitor) override {
+    halo_ = matrix.halo();
     direction_.resize(r.size());
     image_.resize(r.size());
     pairs_ = 0;
@@ -30,8 +31,9 @@ class Regularization final : public Driver {
     while (true) {
       matrix.apply(direction_, image_);
       const double step = search(matrix, r);
-      if (!std::isfinite(step)) return std::isfinite(norm(image_)) ? Outcome::stagnated : Outcome::not_finite;
-      const double squared = sum_over(r.size(), [&](std::size_t i) {
+      if (!std::isfinite(step))
+        return std::isfinite(halo_.norm(image_)) ? Outcome::stagnated : Outcome::not_finite;
+      const double squared = halo_.sum(r.size(), [&](std::size_t i) {
         x[i] += step * direction_[i];
         r[i] -= step * image_[i];
         return r[i] * r[i];
@@ -59,17 +61,17 @@ class Regularization final : public Driver {
   /// The multiple of the direction to take. The plane search turns the direction too.
   double search(const LinearSystem& matrix, ConstView r) {
     if (search_ == Search::none) return 1;
-    if (search_ == Search::residual) return dot(image_, r) / dot(image_, image_);
-    const double dd = dot(direction_, image_);
-    const double slope = dot(direction_, r);
+    if (search_ == Search::residual) return halo_.dot(image_, r) / halo_.dot(image_, image_);
+    const double dd = halo_.dot(direction_, image_);
+    const double slope = halo_.dot(direction_, r);
     if (search_ == Search::line) return slope / dd;
     work_.resize(r.size());
     matrix.apply(r, work_);
-    const double dr = dot(image_, r);
-    const double rr = dot(r, work_);
+    const double dr = halo_.dot(image_, r);
+    const double rr = halo_.dot(r, work_);
     const double across = rr - dr * (dr / dd);
     if (std::abs(across) <= 1e-12 * std::abs(rr)) return slope / dd;
-    const double along_r = (dot(r, r) - dr * (slope / dd)) / across;
+    const double along_r = (halo_.dot(r, r) - dr * (slope / dd)) / across;
     const double along_d = (slope - dr * along_r) / dd;
     for_each_index(r.size(), [&](std::size_t i) {
       direction_[i] = along_d * direction_[i] + along_r * r[i];
@@ -91,17 +93,17 @@ class Regularization final : public Driver {
 
   // The two-loop form. It equals the papers' product form, and needs no exact line search.
   void bfgs(const LinearSystem& matrix, Preconditioner& preconditioner, ConstView r) {
-    const double curvature = dot(direction_, image_);
+    const double curvature = halo_.dot(direction_, image_);
     if (pairs_ == capacity_) pairs_ = 0;
     if (curvature > 0) new_pair().curvature = curvature;
     copy(r, image_);
     for (std::size_t k = pairs_; k-- > 0;) {
-      store_[k].weight = dot(store_[k].step, image_) / store_[k].curvature;
+      store_[k].weight = halo_.dot(store_[k].step, image_) / store_[k].curvature;
       add_scaled(-store_[k].weight, store_[k].other, image_);
     }
     preconditioner.apply(matrix, image_, direction_);
     for (const Pair& pair : std::span(store_).first(pairs_))
-      add_scaled(pair.weight - dot(pair.other, direction_) / pair.curvature, pair.step, direction_);
+      add_scaled(pair.weight - halo_.dot(pair.other, direction_) / pair.curvature, pair.step, direction_);
   }
 
   void broyden(const LinearSystem& matrix, Preconditioner& preconditioner, ConstView r, double step) {
@@ -112,9 +114,9 @@ class Regularization final : public Driver {
     Pair& newest = new_pair();
     preconditioner.apply(matrix, r, direction_);
     for (const Pair& pair : std::span(store_).first(pairs_ - 1))
-      add_scaled(dot(pair.step, direction_), pair.other, direction_);
-    const double squared = dot(newest.step, newest.step);
-    const double along = dot(newest.step, direction_);
+      add_scaled(halo_.dot(pair.step, direction_), pair.other, direction_);
+    const double squared = halo_.dot(newest.step, newest.step);
+    const double along = halo_.dot(newest.step, direction_);
     // A step that came to nothing would make the updated operator singular.
     if (std::abs(squared - along) <= 1e-10 * squared || std::abs(step) < 1e-6) {
       pairs_ = 0;
@@ -133,21 +135,23 @@ class Regularization final : public Driver {
     const auto y = [&](std::size_t i) { return right_[i] - r[i]; };
     const auto inverse_y = [&](std::size_t i) { return first_direction_[i] - d[i]; };
     if (update_ == Update::complementary_rank_one) {
-      const double weight = dot(x, d) / sum_over(size, [&](std::size_t i) { return x[i] * inverse_y(i); });
+      const double weight =
+          halo_.dot(x, d) / halo_.sum(size, [&](std::size_t i) { return x[i] * inverse_y(i); });
       if (std::isfinite(weight))
         for_each_index(size, [&](std::size_t i) { d[i] += weight * (x[i] - inverse_y(i)); });
       return;
     }
-    const double curvature = sum_over(size, [&](std::size_t i) { return x[i] * y(i); });
+    const double curvature = halo_.sum(size, [&](std::size_t i) { return x[i] * y(i); });
     if (!(curvature > 0)) return;
-    const double weight = dot(x, r) / curvature;
-    const double along = sum_over(size, [&](std::size_t i) {
+    const double weight = halo_.dot(x, r) / curvature;
+    const double along = halo_.sum(size, [&](std::size_t i) {
       d[i] -= weight * inverse_y(i);
       return y(i) * d[i];
     });
     add_scaled(weight - along / curvature, x, d);
   }
 
+  Halo halo_;
   Search search_;
   Update update_;
   std::size_t capacity_;
