@@ -27,7 +27,10 @@ include(cmake/program.cmake)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
+# The shared HDF5 loads thirty networking libraries, which takes longer than a small job does.
 find_package(HDF5 REQUIRED COMPONENTS C)
+find_library(HDF5_ARCHIVE libhdf5.a HINTS ${HDF5_C_LIBRARY_hdf5}/.. NO_DEFAULT_PATH)
+add_link_options(LINKER:--as-needed)
 find_package(nlohmann_json REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
