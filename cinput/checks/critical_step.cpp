@@ -291,16 +291,19 @@ double critical_step(const Draft& draft, Index index) {
   const bool any = std::any_of(sections.begin(), sections.end(),
                                [&](const Section& section) { return is_explicit(stage, section); });
   double damping = Box::kFar;
+  double drag = draft.model.point_masses.empty() ? Box::kFar : stage.rayleigh.mass;
   std::vector<bool> chosen(draft.mesh.element_count());
   for (Index element = 0; element < draft.mesh.element_count(); ++element) {
     const Section& section = draft.section(element);
     chosen[element] = !any || is_explicit(stage, section);
-    if (chosen[element]) damping = std::min(damping, section.rayleigh.value_or(stage.rayleigh).stiffness);
+    const Rayleigh rayleigh = section.rayleigh.value_or(stage.rayleigh);
+    if (chosen[element]) damping = std::min(damping, rayleigh.stiffness);
+    drag = std::min(drag, chosen[element] ? rayleigh.mass : 0);
   }
   const double eigenvalue = Spectrum(draft, index).highest_eigenvalue(chosen);
   if (!(eigenvalue > 0)) return 0;
   const double omega = std::sqrt(eigenvalue);
-  const double ratio = any ? damping * omega / 2 : 0;
+  const double ratio = any ? (drag / omega + damping * omega) / 2 : 0;
   const double gamma = any && stage.is_mechanical() ? newmark_parameters(stage.integrator)->gamma : 0.5;
   const double limit =
       stage.is_mechanical() ? 2 / (std::sqrt(ratio * ratio + 2 * gamma) + ratio) / omega : 2 / eigenvalue;
