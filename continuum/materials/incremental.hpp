@@ -99,8 +99,11 @@ struct RateLaw : IncrementalLaw {
     Symmetric<T> change = hooke(point.properties, less_thermal(strain, step));
     if (rate == StressRate::truesdell) {
       // Most of a plastic point's trial change is returned again, so it is no guide to the midpoint.
-      const Symmetric<T> carried = plastic ? midway : midway + T(0.5) * change;
-      change = change + T(2.0) * symmetric_part(strain * carried) - trace(strain) * carried;
+      const auto convected = [&](const Symmetric<T>& a) {
+        return T(2.0) * symmetric_part(strain * a) - trace(strain) * a;
+      };
+      change = change + convected(midway);
+      if (!plastic) change = change + T(0.5) * convected(change);
     }
     state.stress = turned(midway + change);
     if (kinematic) state.back_stress = turned(turned(state.back_stress));
