@@ -29,7 +29,8 @@ void expect_answer(const Job& job, int n, const std::string& column, double expe
 
 Job sturdy(const std::string& name) { return Job(Job::File{benchmark("sturdy/" + name + ".nml")}); }
 
-/// Full bricks of side 1/n also shear when they bend, which stiffens a beam of depth 1 by this much, end effects aside.
+/// Full bricks of side 1/n also shear when they bend, which stiffens a beam of depth 1 by this much, end
+/// effects aside.
 double locking(int n) { return 1 + 0.5 / (n * n); }
 
 TEST(Sturdiness, ThinPlateMatchesKirchhoff) {

@@ -1,0 +1,195 @@
+// Newton's method: its rate, its options, cutbacks, and what it says when it fails.
+
+#include <gmock/gmock.h>
+
+#include <algorithm>
+
+#include "tests/verification/doc_table.hpp"
+#include "tests/verification/solved.hpp"
+
+namespace fem::test {
+namespace {
+
+using testing::ContainsRegex;
+using testing::HasSubstr;
+
+std::string bent_beam(const SolidElement& e, const std::string& material, const std::string& deformation) {
+  return e.model() + e.block(2, "map = " + e.vector("'2*x'", "'y'", "'z'")) +
+         fmt::format(R"(
+    &material young = 100, poisson = 0.3, {} /
+    &fix      set = 'b.xmin' /
+    &traction set = 'b.xmax', value = {} /
+    &pressure set = 'b.ymax', value = 0.5 /
+    &analysis type = 'static', deformation = '{}' /
+    &solver   method = 'direct' /
+    &newton   cutbacks = 0 /)",
+                     material, e.vector("9", "0", "0.2"), deformation);
+}
+
+// From a residual below 1e-3, squaring passes 1e-10 in two or three iterations.
+TEST(Newton, ConvergesQuadraticallyForEveryElement) {
+  for (const SolidElement& e : solid_elements()) {
+    for (const auto& [material, deformation] : {std::pair{"model = 'neo_hooke'", "finite"},
+                                                {"yield = 3, hardening = 20, saturation = 5, 10", "small"}}) {
+      const Solved loose(bent_beam(e, material, deformation), "--set newton.tolerance=1e-3");
+      const double first = loose.newton_iterations();
+      ASSERT_TRUE(loose.continuum("--set newton.tolerance=1e-10")) << e << ", " << material;
+      EXPECT_LE(loose.newton_iterations(), first + 3) << e << ", " << material;
+    }
+  }
+}
+
+class NewtonOptions : public testing::Test {
+ protected:
+  /// The iterations with these keys, which must lead to the same answer.
+  double iterations(const std::string& keys, double tolerance = 1e-4) {
+    const Solved job(deck_ + "&newton max_iterations = 900, cutbacks = 0, " + keys + " /");
+    EXPECT_CLOSE(job.last("tip.uy"), answer_, tolerance) << keys;
+    return job.newton_iterations();
+  }
+
+  const std::string deck_ = replaced(example_deck("levit_example_3"), "steps = 20 /", "steps = 18 /");
+  const double answer_ = Solved(deck_ + "&newton tolerance = 1e-11 /").last("tip.uy");
+};
+
+TEST_F(NewtonOptions, OlderTangentsTakeMoreIterationsAndBfgsWinsThemBack) {
+  const double consistent = iterations("tangent = 'consistent'"), step = iterations("tangent = 'step'"),
+               elastic = iterations("tangent = 'elastic'");
+  EXPECT_LT(consistent, step);
+  EXPECT_LT(step, elastic);
+  EXPECT_LT(iterations("tangent = 'step', update = 'bfgs'"), step);
+  EXPECT_LT(iterations("tangent = 'elastic', update = 'bfgs'"), elastic / 2);
+  EXPECT_NE(iterations("update = 'bfgs'"), consistent);
+}
+
+TEST_F(NewtonOptions, EveryVersionOfTheBlendDiffers) {
+  const double plain = iterations("tolerance = 1e-10");
+  EXPECT_EQ(iterations("tolerance = 1e-10, blend = 1, blend_depth = 3"), plain);
+  double before = plain;
+  for (int depth = 1; depth <= 4; ++depth) {
+    const double count = iterations(fmt::format("tolerance = 1e-10, blend = 0.3, blend_depth = {}", depth));
+    EXPECT_GT(count, before) << depth;
+    before = count;
+  }
+}
+
+TEST_F(NewtonOptions, EveryCriterionFollowsItsTolerance) {
+  std::vector<double> counts;
+  for (const std::string criterion : {"residual", "increment", "energy"}) {
+    const std::string keys = "tangent = 'elastic', criterion = '" + criterion + "', tolerance = ";
+    counts.push_back(iterations(keys + "1e-4", 0.05));
+    EXPECT_GT(iterations(keys + "1e-9"), counts.back()) << criterion;
+  }
+  EXPECT_NE(counts[0], counts[1]);
+  EXPECT_LT(counts[2], counts[0]);
+}
+
+// Plain Newton jumps from one plateau of the curve to the other, and back.
+TEST(Newton, TheLineSearchBreaksACycle) {
+  const Job job(kCube + R"(
+    &material young = 1000, poisson = 0.3, curve = 0, 1,  0.1, 1.01,  0.11, 3,  100, 13 /
+    &traction set = 'b.xmax', value = 2.005, 0, 0 /
+    &analysis type = 'static' /
+    &newton   cutbacks = 0 /)");
+  EXPECT_EQ(job.run("--set newton.line_search=false").status, 1);
+  const Outcome searched = job.run("--fresh");
+  ASSERT_TRUE(searched) << searched;
+  EXPECT_CLOSE(job.last("c.plastic_strain"), 0.105, 1e-5);
+}
+
+TEST(Cutbacks, RegrowAndLandOnTheRequestedTimes) {
+  const Solved job(replaced(example_deck("elastica"), "steps = 20", "steps = 5") +
+                   "&newton max_iterations = 5 / &output every = 1 /");
+  EXPECT_GT(job.summary("stages.0.cutbacks"), 0);
+  const std::vector<double> dt = job.steps("dt");
+  EXPECT_GE(dt.back(), 2 * dt[1]);
+  ASSERT_EQ(job.frame_count(), 6);
+  for (int step = 0; step <= 5; ++step) EXPECT_DOUBLE_EQ(job.frame(step).header.time, step / 5.0);
+  EXPECT_CLOSE(job.at("tip.uy", 0.2), 4.9346, 1e-3);
+  EXPECT_CLOSE(job.last("tip.uy"), 8.1061, 1e-3);
+}
+
+TEST(Failure, CollapseGivesTheLoadLevelTheNodeTheCauseAndTheResultsSoFar) {
+  const Job job(kCube + R"(
+    &material young = 1000, poisson = 0.3, yield = 3 /
+    &traction set = 'b.xmax', value = 4.1, 0, 0 /
+    &analysis type = 'static', steps = 4 /)");
+  const Outcome outcome = job.run();
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("load level 0.731"));
+  EXPECT_THAT(outcome.err, ContainsRegex("node [1-8]"));
+  EXPECT_THAT(outcome.err, HasSubstr("plastic collapse"));
+  EXPECT_EQ(job.summary_text("status"), "failed");
+  EXPECT_NEAR(job.last("c.sxx"), 3, 0.005);
+  EXPECT_EQ(job.frame().header.time, job.last("time"));
+}
+
+TEST(Failure, AnInvertedElementIsNamedByTheUsersId) {
+  for (const std::string law : {"model = 'elastic'", "model = 'neo_hooke'", "yield = 10"}) {
+    for (const std::string stage :
+         {"'static'", "'dynamic'", "'dynamic', integrator = 'central_difference'"}) {
+      const Outcome outcome = Job(fmt::format(R"(
+        &model    space = 'plane_strain' /
+        &nodes    coordinates = 0 0  1 0  2 0  0 1  1 1  2 1 /
+        &elements name = 'e', element = 'quad4', nodes = 1 2 5 4  2 3 6 5, ids = 70, 4711 /
+        &material young = 1000, poisson = 0.3, density = 1e5, {} /
+        &fix      value = 'if(x > 1.5, -1.47, 0)', 0, time = 't' /
+        &analysis type = {}, deformation = 'finite', duration = 1, steps = 10 /)",
+                                              law, stage))
+                                  .run();
+      EXPECT_EQ(outcome.status, 1) << law << stage << outcome;
+      EXPECT_THAT(outcome.err, ContainsRegex("[Ee]lement 4711")) << law << stage;
+    }
+  }
+}
+
+TEST(Failure, ALoadThatIsNotANumberStopsTheRun) {
+  const Outcome outcome = Job(oscillator(1) + R"(
+    &force    set = 'mass', value = 1, time = 'sqrt(abs(t - 0.55) - 0.01)' /
+    &analysis type = 'dynamic', dt = 0.05, duration = 1 /)")
+                              .run();
+  EXPECT_NE(outcome.status, 0);
+  EXPECT_THAT(outcome.err, HasSubstr("t = 0.55"));
+}
+
+// Kaunda reports that his blend converges in single steps that are too large for plain Newton.
+TEST(Kaunda, SingleLargeSteps) {
+  const std::vector<std::string> methods{
+      "line_search=false", "line_search=false --set newton.blend=0.9 --set newton.blend_depth=1",
+      "line_search=false --set newton.blend=0.75 --set newton.blend_depth=3", "line_search=true"};
+  DocTable table(
+      "verification.md", "kaunda",
+      {"Model", "Plain Newton", "Version 1, blend 0.9", "Version 3, blend 0.75", "Default (line search)"});
+  const std::string strip = replaced(example_deck("perforated_strip"), "steps = 8", "steps = 1");
+  const auto pulled = [&](const std::string& stress) {
+    return replaced(strip, "stress = 16", "stress = " + stress);
+  };
+  const std::string fb1 =
+      replaced(replaced(pulled("16"), "'static'", "'dynamic', duration = 0.1, integrator = 'fb1'"),
+               "poisson = 0.2", "poisson = 0.2, density = 2.8e-10");
+  const std::vector<std::array<std::string, 3>> models{
+      {"Strip to a stress of 16", "top.uy", pulled("16")},
+      {"Strip to 16, by `fb1`", "top.uy", replaced(fb1, "0, 'stress'", "0, 'stress', time = '10*t'")},
+      {"Strip to 40", "top.uy", pulled("40")},
+      {"Strip to 4000", "top.uy", pulled("4000")},
+      {"Strip to 24, plane strain", "top.uy", replaced(pulled("24"), "plane_stress", "plane_strain")},
+      {"Thick cylinder to 19", "outer.ux",
+       replaced(example_deck("thick_cylinder"), "pressure = 18, steps = 9", "pressure = 19, steps = 1")}};
+  for (const auto& [label, quantity, deck] : models) {
+    const Solved job(deck + "&newton cutbacks = 0, max_iterations = 40 /");
+    const double answer = job.last(quantity);
+    std::vector<std::string> row{label};
+    for (const std::string& method : methods) {
+      const bool converged = job.continuum("--fresh --set newton." + method).status == 0;
+      if (converged) {
+        EXPECT_CLOSE(job.last(quantity), answer, 1e-4) << label << ", " << method;
+      }
+      row.push_back(converged ? fmt::format("{}", job.newton_iterations()) : "fails");
+    }
+    table.add(row);
+  }
+  table.check(0.15);
+}
+
+}  // namespace
+}  // namespace fem::test
