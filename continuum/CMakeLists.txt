@@ -3,7 +3,7 @@ find_library(CHOLMOD cholmod REQUIRED)
 find_library(UMFPACK umfpack REQUIRED)
 find_library(METIS metis REQUIRED)
 
-add_program(continuum)
+add_program(continuum library_defaults.cpp)
 target_include_directories(continuum_lib SYSTEM PUBLIC ${XSIMD})
 target_link_libraries(continuum_lib PRIVATE nlohmann_json::nlohmann_json)
 target_link_libraries(continuum_lib PRIVATE ${CHOLMOD} ${UMFPACK} ${METIS})

@@ -27,4 +27,19 @@ using Reals = std::vector<Real>;
 inline double* lanes_of(Real* batches) { return reinterpret_cast<double*>(batches); }
 inline const double* lanes_of(const Real* batches) { return reinterpret_cast<const double*>(batches); }
 
+/// Two consecutive batches as one in single precision.
+inline Single narrow(const Real& low, const Real& high) {
+#if defined(__AVX512DQ__)
+  return _mm512_insertf32x8(_mm512_castps256_ps512(_mm512_maskz_cvtpd_ps(0xff, low)),
+                            _mm512_maskz_cvtpd_ps(0xff, high), 1);
+#else
+  Single both;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    reinterpret_cast<float*>(&both)[lane] = static_cast<float>(lanes_of(&low)[lane]);
+    reinterpret_cast<float*>(&both)[kLanes + lane] = static_cast<float>(lanes_of(&high)[lane]);
+  }
+  return both;
+#endif
+}
+
 }  // namespace fem::continuum

@@ -1,6 +1,8 @@
 #include "continuum/elements/gather.hpp"
 
 #include <array>
+#include <cstdint>
+#include <type_traits>
 
 namespace fem::continuum {
 
@@ -65,14 +67,26 @@ void scatter_any(const Batch* values, int components, const Index* nodes, int no
 #if defined(__AVX512VL__) && defined(__AVX512DQ__)
 #define CONTINUUM_TRANSPOSE_TRIPLES
 
+template <class Number>
+Number* triple(Number* field, Index node) {
+  return field + std::size_t{3} * static_cast<std::uint32_t>(node);
+}
+
+/// With the two commonest node counts as constants, every index has a fixed address.
+template <class Body>
+void with_stride(int nodes_per_element, const Body& body) {
+  if (nodes_per_element == 8) return body(std::integral_constant<int, 8>{});
+  if (nodes_per_element == 10) return body(std::integral_constant<int, 10>{});
+  body(nodes_per_element);
+}
+
 // Loading each node's x y z together and transposing is about three times as fast as a gather
 // instruction, or as moving single numbers.
 
-void gather_triples(const double* field, const Index* nodes, int stride, Real* out) {
+template <class Stride>
+void gather_triples(const double* field, const Index* nodes, Stride stride, Real* out) {
   for (const Index* node = nodes; node < nodes + stride; ++node, out += 3) {
-    const auto load = [&](int lane) {
-      return _mm256_maskz_loadu_pd(7, field + std::size_t{3} * node[lane * stride]);
-    };
+    const auto load = [&](int lane) { return _mm256_maskz_loadu_pd(7, triple(field, node[lane * stride])); };
     const auto pair = [&](int lane) {
       return _mm512_insertf64x4(_mm512_castpd256_pd512(load(lane)), load(lane + 2), 1);
     };
@@ -84,11 +98,10 @@ void gather_triples(const double* field, const Index* nodes, int stride, Real* o
   }
 }
 
-void gather_triples(const float* field, const Index* nodes, int stride, Single* out) {
+template <class Stride>
+void gather_triples(const float* field, const Index* nodes, Stride stride, Single* out) {
   for (const Index* node = nodes; node < nodes + stride; ++node, out += 3) {
-    const auto load = [&](int lane) {
-      return _mm_maskz_loadu_ps(7, field + std::size_t{3} * node[lane * stride]);
-    };
+    const auto load = [&](int lane) { return _mm_maskz_loadu_ps(7, triple(field, node[lane * stride])); };
     const auto pair = [&](int lane) { return _mm256_set_m128(load(lane + 4), load(lane)); };
     const auto four = [&](int lane) {
       return _mm512_insertf32x8(_mm512_castps256_ps512(pair(lane)), pair(lane + 8), 1);
@@ -100,12 +113,58 @@ void gather_triples(const float* field, const Index* nodes, int stride, Single* 
     out[2] = _mm512_shuffle_ps(_mm512_unpackhi_ps(a, b), _mm512_unpackhi_ps(c, d), 0x44);
   }
 }
+
+// Adding x and y as a pair saves a third of the stores. A masked store of all three is slower, since
+// the next load of that node cannot be served from it.
+
+template <class Stride>
+void scatter_triples(const Real* values, const Index* nodes, Stride stride, double* field) {
+  for (const Index* node = nodes; node < nodes + stride; ++node, values += 3) {
+    const std::array<Real, 2> pairs{_mm512_unpacklo_pd(values[0], values[1]),
+                                    _mm512_unpackhi_pd(values[0], values[1])};
+#pragma GCC unroll 8
+    for (int lane = 0; lane < 8; ++lane) {
+      double* to = triple(field, node[lane * stride]);
+      _mm_storeu_pd(to, _mm_add_pd(_mm_loadu_pd(to), _mm_load_pd(lanes_of(&pairs[lane & 1]) + (lane & 6))));
+      to[2] += lanes_of(values + 2)[lane];
+    }
+  }
+}
+
+template <class Stride>
+void scatter_triples(const Single* values, const Index* nodes, Stride stride, float* field) {
+  const auto load_pair = [](const float* from) { return _mm_castsi128_ps(_mm_loadu_si64(from)); };
+  for (const Index* node = nodes; node < nodes + stride; ++node, values += 3) {
+    const std::array<Single, 2> pairs{_mm512_unpacklo_ps(values[0], values[1]),
+                                      _mm512_unpackhi_ps(values[0], values[1])};
+#pragma GCC unroll 16
+    for (int lane = 0; lane < 16; ++lane) {
+      float* to = triple(field, node[lane * stride]);
+      const float* pair =
+          reinterpret_cast<const float*>(&pairs[(lane >> 1) & 1]) + (lane & 12) + 2 * (lane & 1);
+      _mm_storeu_si64(to, _mm_castps_si128(_mm_add_ps(load_pair(to), load_pair(pair))));
+      to[2] += reinterpret_cast<const float*>(values + 2)[lane];
+    }
+  }
+}
 #endif
+
+template <class Number, class Batch>
+void scatter_same(const Batch* values, int components, const Index* nodes, int nodes_per_element, int lanes,
+                  Number* field) {
+#ifdef CONTINUUM_TRANSPOSE_TRIPLES
+  if (components == 3 && lanes == Batch::size)
+    return with_stride(nodes_per_element,
+                       [&](auto stride) { scatter_triples(values, nodes, stride, field); });
+#endif
+  scatter_any(values, components, nodes, nodes_per_element, lanes, field);
+}
 
 template <class Number, class Batch>
 void gather_same(const Number* field, int components, const Index* nodes, int nodes_per_element, Batch* out) {
 #ifdef CONTINUUM_TRANSPOSE_TRIPLES
-  if (components == 3) return gather_triples(field, nodes, nodes_per_element, out);
+  if (components == 3)
+    return with_stride(nodes_per_element, [&](auto stride) { gather_triples(field, nodes, stride, out); });
 #endif
   gather_any(field, components, nodes, nodes_per_element, out);
 }
@@ -126,12 +185,12 @@ void gather(const float* field, int components, const Index* nodes, int nodes_pe
 
 void scatter_add(const Real* values, int components, const Index* nodes, int nodes_per_element, int lanes,
                  double* field) {
-  scatter_any(values, components, nodes, nodes_per_element, lanes, field);
+  scatter_same(values, components, nodes, nodes_per_element, lanes, field);
 }
 
 void scatter_add(const Single* values, int components, const Index* nodes, int nodes_per_element, int lanes,
                  float* field) {
-  scatter_any(values, components, nodes, nodes_per_element, lanes, field);
+  scatter_same(values, components, nodes, nodes_per_element, lanes, field);
 }
 
 void scatter_add(const Real* values, int components, const Index* nodes, int nodes_per_element, int lanes,

@@ -6,7 +6,8 @@ void Kernel::initial_state(Index /*batch*/, Real* state) const {
   std::fill_n(state, traits_.state_size, Real(0.0));
 }
 
-void Kernel::apply_single(const Single* /*x*/, const Single* /*p*/, Single* q, double /*factor*/) const {
+void Kernel::apply_single(const Single* /*x*/, const TangentPair& /*tangents*/, const Single* /*p*/,
+                          Single* q, double /*factor*/) const {
   std::fill_n(q, traits_.unknowns, Single(NAN));
 }
 

@@ -32,6 +32,8 @@ struct Evaluation {
   Real hourglass_energy = Real(0.0);
 };
 
+using TangentPair = std::array<const Real*, 2>;
+
 /// The mathematics of one kind of element on one block. It keeps constants only: history and the
 /// tangent's numbers are passed in, so several tangents and threads can share it.
 class Kernel {
@@ -56,8 +58,9 @@ class Kernel {
   /// q = K p, for `vectors` vectors that follow each other.
   virtual void apply(Index batch, const Real* x, const Real* tangent, const Real* p, Real* q,
                      int vectors) const = 0;
-  /// q = factor K p, for kSingleLanes elements of a block with uniform properties.
-  virtual void apply_single(const Single* x, const Single* p, Single* q, double factor) const;
+  /// q = factor K p, for two batches of a three-dimensional block with uniform properties.
+  virtual void apply_single(const Single* x, const TangentPair& tangents, const Single* p, Single* q,
+                            double factor) const;
   /// matrix += factor K, [row][column]
   virtual void add_matrix(Index batch, const Real* x, const Real* tangent, double factor, Real* matrix) const;
   /// The largest strain that `step` causes on the shape `x`; it tells when to revise the stable step.

@@ -2,6 +2,24 @@
 
 namespace fem::continuum {
 
+namespace {
+
+/// q += factor M p for C components at once, whose sums hide each other's latency.
+template <int C, class T, class Entry>
+void add_rows(const Entry& entry, int nodes, int stride, const T& factor, const T* p, T* q) {
+  for (int a = 0; a < nodes; ++a) {
+    std::array<T, C> sum;
+    sum.fill(T(0));
+    for (int b = 0; b < nodes; ++b) {
+      const T mass = entry(a * nodes + b);
+      CONTINUUM_UNROLL for (int c = 0; c < C; ++c) sum[c] += mass * p[b * stride + c];
+    }
+    CONTINUUM_UNROLL for (int c = 0; c < C; ++c) q[a * stride + c] += factor * sum[c];
+  }
+}
+
+}  // namespace
+
 Measure::Measure(const Model& model, const Topology& topology, const ShapeTable& table)
     : table_(table), dimension_(info(topology.shape()).dimension) {
   const bool bar = model.blocks[topology.model_block()].type == ElementType::bar2;
@@ -57,13 +75,20 @@ ElementMass::ElementMass(const Model& model, const Topology& topology, const For
 }
 
 void ElementMass::add_product(Index batch, int components, double factor, const Real* p, Real* q) const {
-  const Real* row = &matrices_[static_cast<std::size_t>(batch) * nodes_ * nodes_];
-  for (int a = 0; a < nodes_; ++a, row += nodes_)
-    for (int c = 0; c < components; ++c) {
-      Real sum(0.0);
-      for (int b = 0; b < nodes_; ++b) sum += row[b] * p[b * components + c];
-      q[a * components + c] += Real(factor) * sum;
-    }
+  const Real* matrix = &matrices_[static_cast<std::size_t>(batch) * nodes_ * nodes_];
+  const auto entry = [=](int k) { return matrix[k]; };
+  if (components == 3) return add_rows<3>(entry, nodes_, 3, Real(factor), p, q);
+  for (int c = 0; c < components; ++c) add_rows<1>(entry, nodes_, components, Real(factor), p + c, q + c);
+}
+
+void ElementMass::add_product(Index first_batch, Index second_batch, double factor, const Single* p,
+                              Single* q) const {
+  const Real* first = &matrices_[static_cast<std::size_t>(first_batch) * nodes_ * nodes_];
+  const Real* second = &matrices_[static_cast<std::size_t>(second_batch) * nodes_ * nodes_];
+  // The factor comes first, since a mass by itself may lie outside float's range.
+  const Real scale(factor);
+  add_rows<3>([=](int k) { return narrow(scale * first[k], scale * second[k]); }, nodes_, 3, Single(1.0F), p,
+              q);
 }
 
 void ElementMass::add_matrix(Index batch, int components, double factor, Real* matrix) const {

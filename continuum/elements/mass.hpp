@@ -16,6 +16,8 @@ class ElementMass {
   const Real* diagonal(Index batch) const { return &diagonal_[static_cast<std::size_t>(batch) * nodes_]; }
   /// q += factor M p, for a consistent matrix.
   void add_product(Index batch, int components, double factor, const Real* p, Real* q) const;
+  /// The same for two batches of three components, in single precision.
+  void add_product(Index first_batch, Index second_batch, double factor, const Single* p, Single* q) const;
   /// matrix += factor M
   void add_matrix(Index batch, int components, double factor, Real* matrix) const;
 

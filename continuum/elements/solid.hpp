@@ -41,6 +41,9 @@ class DisplacementKernel : public SolidKernel {
 
 /// Linear elastic hex8 or tet10 of uniform material, with the law fused in.
 std::unique_ptr<Kernel> make_fused_kernel(const Isoparametric& shape, std::unique_ptr<BatchLaw> law);
+/// For hex8 or tet10 of uniform material at small strain, elastic or with the backward return.
+std::unique_ptr<Kernel> with_fused_tangent(std::unique_ptr<Kernel> general,
+                                           const Properties<Real>& properties, bool mean_dilatation);
 /// The dilatation is replaced by its mean over the element or, if `linear`, by its linear part.
 std::unique_ptr<Kernel> make_bbar_kernel(const Isoparametric& shape, std::unique_ptr<BatchLaw> law,
                                          bool linear);

@@ -16,7 +16,7 @@ struct PlasticState {
 
 /// The return of a trial stress to the von Mises surface, and its tangent.
 ///
-/// The tangent's numbers are a scale of the shear modulus, a direction and its coefficient. The
+/// The tangent's numbers are a scale of the shear modulus, a coefficient and its direction. The
 /// midpoint and trapezoidal updates add a second direction and three more coefficients.
 struct VonMises {
   Hardening hardening;

@@ -169,24 +169,32 @@ bool ElementOperator::add_group_single(std::size_t g, const float* x, float* y, 
                                        Zone zone) const {
   const OperatorGroup& group = groups_[g];
   const auto has_single = [](const OperatorTerm& term) { return term.part->kernel().traits().single; };
+  const int components = layout_.components;
+  const bool consistent_mass = group.mass && !group.mass->is_lumped();
   if (group.terms.empty() || !std::ranges::all_of(group.terms, has_single) ||
-      (group.mass && !group.mass->is_lumped()))
+      (consistent_mass && components != 3))
     return false;
   prepare_single();
-  // Kernels that have a single-precision form are all the block's one elastic stiffness.
-  double factor = 0;
-  for (const OperatorTerm& term : group.terms) factor += scale * single_unit_ * term.factor;
-  const Kernel& kernel = group.terms.front().part->kernel();
-  const int count = topologies_[g]->nodes_per_element();
-  topologies_[g]->patches().for_each(
+  const Topology& topology = *topologies_[g];
+  const int count = topology.nodes_per_element();
+  topology.patches().for_each(
       [&](Index begin, Index end) {
         for (Index first = begin; first < end; first += kSingleLanes) {
           const Index* nodes = nodes_of(g, first);
-          std::array<Single, kMaxUnknowns> position, p, product;
+          const Index batch = first / kLanes, next = std::min(batch + 1, topology.batches() - 1);
+          std::array<Single, kMaxUnknowns> position, p, sum, product;
           gather(single_coordinates_.data(), 3, nodes, count, position.data());
-          gather(x, 3, nodes, count, p.data());
-          kernel.apply_single(position.data(), p.data(), product.data(), factor);
-          scatter_add(product.data(), 3, nodes, count, std::min(kSingleLanes, end - first), y);
+          gather(x, components, nodes, count, p.data());
+          for (const OperatorTerm& term : group.terms) {
+            const bool leading = &term == group.terms.data();
+            term.part->kernel().apply_single(
+                position.data(), {tangent_of(term, batch), tangent_of(term, next)}, p.data(),
+                leading ? sum.data() : product.data(), scale * single_unit_ * term.factor);
+            for (int k = 0; k < count * components && !leading; ++k) sum[k] += product[k];
+          }
+          if (consistent_mass)
+            group.mass->add_product(batch, next, scale * group.mass_factor, p.data(), sum.data());
+          scatter_add(sum.data(), components, nodes, count, std::min(kSingleLanes, end - first), y);
         }
       },
       zone);

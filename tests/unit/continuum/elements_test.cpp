@@ -304,17 +304,21 @@ TEST(Elements, MatricesAndSinglePrecisionAgreeWithTheProduct) {
   });
 }
 
-TEST(Elements, FusedKernelsEqualTheGeneralOne) {
-  for (const ElementType type : {ElementType::hex8, ElementType::tet10}) {
-    Material material = materials()[0].material;
-    Specimen fused({type, Space::three_d, Formulation::full}, material, Deformation::small);
-    material.mu.text = "400";
-    Specimen general({type, Space::three_d, Formulation::full}, material, Deformation::small);
-    ASSERT_TRUE(fused.part->kernel().traits().single);
-    ASSERT_FALSE(general.part->kernel().traits().single);
-    const Vector p = fused.field(1);
-    EXPECT_LT(relative_difference(fused.product(p), general.product(p)), 1e-13);
-  }
+TEST(Elements, FusedKernelsEqualTheGeneralOnes) {
+  for (const ElementType type : {ElementType::hex8, ElementType::tet10})
+    for (const Formulation formulation : {Formulation::full, Formulation::bbar})
+      for (Material material : {materials()[0].material, materials()[8].material}) {
+        Specimen fused({type, Space::three_d, formulation}, material, Deformation::small);
+        material.mu.text = "400";
+        Specimen general({type, Space::three_d, formulation}, material, Deformation::small);
+        ASSERT_TRUE(fused.part->kernel().traits().single);
+        ASSERT_FALSE(general.part->kernel().traits().single);
+        const Vector u = fused.field(0.004), p = fused.field(1);
+        EXPECT_LT(relative_difference(fused.force(u, TangentKind::consistent),
+                                      general.force(u, TangentKind::consistent)),
+                  1e-13);
+        EXPECT_LT(relative_difference(fused.product(p), general.product(p)), 1e-13);
+      }
 }
 
 TEST(Elements, AnInvertedElementIsNamedByItsId) {
