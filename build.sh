@@ -110,6 +110,7 @@ case ${1:-} in
     # Beside build/, not inside it: at the same depth the compiler cache serves both.
     configure "$build-package" -DCONTINUUM_ARCH="$portable" -DCONTINUUM_TESTS=OFF -DCMAKE_INSTALL_PREFIX=/usr
     compile "$build-package"
+    rm -f "$build"/package/*.deb
     cpack --config "$build-package/CPackConfig.cmake" -B "$build/package"
     ;;
   install)

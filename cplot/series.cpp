@@ -10,7 +10,7 @@
 
 #include "common/errors.hpp"
 #include "cplot/data/levels.hpp"
-#include "cplot/vtk/files.hpp"
+#include "cplot/vtk/mode_animation.hpp"
 
 namespace fem::cplot {
 namespace {
@@ -18,6 +18,13 @@ namespace {
 std::string grid_file(const FrameEntry& frame) { return fmt::format("frames/frame_{:06}.vtu", frame.number); }
 std::string contour_file(const FrameEntry& frame) {
   return fmt::format("contours/frame_{:06}.vtp", frame.number);
+}
+
+/// With several modal stages, each name says which.
+std::string mode_name(const Context& context, const FrameEntry& mode) {
+  const bool several = std::ranges::count(context.job.model().stages, StageType::modal, &Stage::type) > 1;
+  return (several ? fmt::format("stage_{}_", mode.header.stage) : "") +
+         fmt::format("mode_{:02}", mode.header.mode);
 }
 
 /// One of each field, so that a record also tells which fields its frame has.
@@ -34,7 +41,10 @@ bool is_vector(const std::string& field) {
 class Converter {
  public:
   explicit Converter(const Context& context)
-      : context_(context), options_(context.options), job_(context.job), grid_(job_.model(), job_.points()) {}
+      : context_(context), options_(context.options), job_(context.job), grid_(job_.model(), job_.points()) {
+    if (options_.wants("series") && std::ranges::any_of(context.frames, &FrameEntry::is_mode))
+      animation_.emplace(job_);
+  }
 
   /// Whether there was anything to do.
   bool update(const FrameEntry& entry, FrameRecord& record) const {
@@ -53,7 +63,9 @@ class Converter {
     }
     const std::string fields = fmt::format("{}", fmt::join(options_.fields, ","));
     if (options_.wants("series") && record.grid_key != key(fields, grid_file(entry))) {
-      write_grid(grid_, arrays_of(entry, frame(), record), context_.folder.root() / grid_file(entry));
+      if (entry.is_mode())
+        animation_->write(frame(), context_.folder.root() / "modes", mode_name(context_, entry));
+      write_grid(grid_, arrays_of(entry, frame()), context_.folder.root() / grid_file(entry));
       record.grid_key = key(fields, grid_file(entry));
     }
     const Quantity* quantity = contour_quantity(context_, entry);
@@ -104,7 +116,7 @@ class Converter {
     return {"principal_stress", Array::On::points, 3, std::move(values)};
   }
 
-  std::vector<Array> arrays_of(const FrameEntry& entry, const Frame& frame, const FrameRecord& record) const {
+  std::vector<Array> arrays_of(const FrameEntry& entry, const Frame& frame) const {
     const std::vector<std::string>& chosen =
         options_.fields.empty() ? context_.stage_of(entry).output.fields : options_.fields;
     const auto named = [&](const std::string& name) { return std::ranges::count(chosen, name) > 0; };
@@ -122,10 +134,9 @@ class Converter {
       }
       if (named("principal_stress")) arrays.push_back(principal_array(*stress));
     }
-    const Extremes* motion = record.find(quantity_named("displacement"));
-    if (const Field* shape = frame.find("displacement");
-        entry.is_mode() && shape && motion && motion->high > 0) {
-      arrays.push_back(point_array("mode_shape", *shape, 0.1 * job_.size() / motion->high));
+
+    if (const Field* shape = frame.find("displacement"); entry.is_mode() && shape != nullptr) {
+      arrays.push_back(point_array("mode_shape", *shape, mode_scale(job_, frame)));
     }
 
     const Field* flags = frame.find("explicit");
@@ -155,6 +166,7 @@ class Converter {
   const Options& options_;
   const JobResults& job_;
   Grid grid_;
+  std::optional<ModeAnimation> animation_;
 };
 
 /// Each thread holds one frame: together they take at most a quarter of the machine's memory.
@@ -171,6 +183,9 @@ int update_all(Context& context) {
     context.folder.records().try_emplace(frame.number);
     if (context.options.wants("series")) context.folder.claim(grid_file(frame));
     if (context.options.wants("contours") && !frame.is_mode()) context.folder.claim(contour_file(frame));
+    if (!context.options.wants("series") || !frame.is_mode()) continue;
+    for (const std::string& file : ModeAnimation::files(mode_name(context, frame)))
+      context.folder.claim("modes/" + file);
   }
   const Converter converter(context);
   std::atomic<int> converted = 0;

@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "cplot/data/skin.hpp"
 #include "cplot/data/table.hpp"
 #include "cplot/pictures/canvas.hpp"
-#include "cplot/pictures/skin.hpp"
 #include "cplot/series.hpp"
 
 namespace fem::cplot {

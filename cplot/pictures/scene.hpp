@@ -1,7 +1,7 @@
 #pragma once
 
+#include "cplot/data/skin.hpp"
 #include "cplot/pictures/camera.hpp"
-#include "cplot/pictures/skin.hpp"
 
 namespace fem::cplot {
 

@@ -150,7 +150,7 @@ void write_grid(const Grid& grid, std::span<const Array> arrays, const fs::path&
   for (const char* name : {"velocity", "displacement", "mode_shape"}) {
     if (point_data->HasArray(name) != 0) point_data->SetActiveVectors(name);
   }
-  for (const char* name : {"temperature", "mach", "mises"}) {
+  for (const char* name : {"amplitude", "temperature", "mach", "mises"}) {
     if (point_data->HasArray(name) != 0) point_data->SetActiveScalars(name);
   }
   point_data->SetActiveTensors("stress");
@@ -170,7 +170,7 @@ void write_contours(const Grid& grid, std::span<const Point> positions, const Ar
   for (int i = 0; i < std::ssize(levels); ++i) contours->SetValue(i, levels[i]);
   if (!levels.empty()) contours->Update();
 
-  // Even with nothing to show, the file names the array: readers list those of the first file.
+  // Readers complain of a file that lacks the list of points, even an empty one.
   vtkPolyData* result = contours->GetOutput();
   if (result->GetNumberOfPoints() == 0) {
     const vtkNew<vtkDoubleArray> none;

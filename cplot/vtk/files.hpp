@@ -22,7 +22,10 @@ struct Array {
 
 /// The elements as VTK's cells, on the given points. All frames share it.
 struct Grid {
+  Grid() = default;
   Grid(const Model& model, const ResultPoints& points);
+  /// Makes a cell of what has been added to `connectivity`.
+  void end_cell(Shape shape);
 
   std::vector<Point> positions;
   std::vector<Index> offsets{0};

@@ -72,15 +72,20 @@ Grid::Grid(const Model& model, const ResultPoints& points) {
     const std::vector<int> order = node_order(shape_of(block.type));
     for (std::size_t first = 0; first < block_points.size(); first += order.size()) {
       for (const int node : order) connectivity.push_back(block_points[first + node]);
-      offsets.push_back(static_cast<Index>(connectivity.size()));
+      end_cell(shape_of(block.type));
     }
     element_ids.insert(element_ids.end(), block.ids.begin(), block.ids.end());
-    types.resize(element_ids.size(), cell_type(shape_of(block.type)));
+
     materials.resize(element_ids.size(), model.sections[block.section].material + 1);
   }
   labels.push_back({"node_id", Array::On::points, 1, std::move(node_ids)});
   labels.push_back({"element_id", Array::On::cells, 1, std::move(element_ids)});
   labels.push_back({"material", Array::On::cells, 1, std::move(materials)});
+}
+
+void Grid::end_cell(Shape shape) {
+  offsets.push_back(static_cast<Index>(connectivity.size()));
+  types.push_back(cell_type(shape));
 }
 
 Array explicit_by_section(const Model& model) {

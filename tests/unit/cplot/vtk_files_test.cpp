@@ -193,6 +193,11 @@ TEST(VtkFiles, ModesAreNumberedStepsScaledToATenthOfTheModel) {
   EXPECT_EQ(std::ranges::max(frame.point_arrays.at("displacement").values), 8e3);
   EXPECT_EQ(frame.field_arrays.at("frequency").at(0), 5);
   EXPECT_TRUE(job.has("job.vtk/modes.png"));
+
+  for (const auto& [cycles, file] : read_collection(job.path("job.vtk/modes/mode_02.pvd"))) {
+    EXPECT_NEAR(sum_of(job.vtk("modes/" + file).cell_sizes),
+                2 * (4 + 0.1 * std::hypot(4, 2) * std::cos(2 * M_PI * cycles)), 1e-9);
+  }
 }
 
 TEST(VtkFiles, AutomaticLevelsAreRoundAndInsideTheRange) {

@@ -1,4 +1,4 @@
-#include "cplot/pictures/skin.hpp"
+#include "cplot/data/skin.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -1,0 +1,42 @@
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/data/ DESTINATION ${CMAKE_INSTALL_DATADIR}/continuum/examples
+        REGEX "\\.(h5|lst|out|vtk|msh)$" EXCLUDE)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+# The man pages come from --help, so that the two cannot disagree.
+find_program(HELP2MAN help2man)
+if(HELP2MAN)
+  set(cinput_name "check a finite element deck and prepare its job")
+  set(continuum_name "run a finite element job")
+  set(cplot_name "turn finite element results into ParaView files, pictures and a report")
+  foreach(program cinput continuum cplot)
+    add_custom_command(
+      OUTPUT ${program}.1 DEPENDS ${program} man_sections.txt VERBATIM
+      COMMAND ${HELP2MAN} --no-info --source "CONTINUUM ${PROJECT_VERSION}" --name "${${program}_name}"
+              --include ${CMAKE_CURRENT_SOURCE_DIR}/man_sections.txt --output ${program}.1 $<TARGET_FILE:${program}>)
+    install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${program}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  endforeach()
+  add_custom_target(man_pages ALL DEPENDS cinput.1 continuum.1 cplot.1)
+endif()
+
+if(CONTINUUM_ARCH STREQUAL "x86-64-v3")
+  add_library(processor_check OBJECT processor_check.cpp)
+  target_link_libraries(continuum PRIVATE processor_check)
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The CONTINUUM project")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "finite element analysis of solids, heat and flow")
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+    "cinput checks a deck, continuum runs it, and cplot writes ParaView files,
+pictures and a report. On x86-64 the package needs a processor with AVX2
+and FMA.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# Any BLAS would satisfy the linker, but the direct solver's speed depends on this one.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "fonts-dejavu-core, libopenblas0")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gmsh)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS paraview)
+include(CPack)
