@@ -210,9 +210,10 @@ std::string describe_material(const Material& material) {
   const auto add = [&](const char* name, const Formula& value) {
     if (value != Formula{}) parts.push_back(fmt::format("{} {}", name, text_of(value)));
   };
+  if (material.model != MaterialModel::elastic) parts.emplace_back(enum_name(material.model));
   if (material.lambda.is_constant() && material.mu.is_constant() && material.mu.constant > 0) {
     const double poisson = material.lambda.constant / (2 * (material.lambda.constant + material.mu.constant));
-    parts.push_back(fmt::format("{}, young {}, poisson {}", enum_name(material.model),
+    parts.push_back(fmt::format("young {}, poisson {}",
                                 number_text(2 * material.mu.constant * (1 + poisson), 6),
                                 number_text(poisson, 6)));
   } else {
@@ -266,7 +267,7 @@ std::vector<Row> action_rows(const Model& model) {
     } else {
       for (const Formula& formula : load.formulas) values.push_back(text_of(formula));
     }
-    add(load.label, fmt::format("{}{}", adds_up ? "in all " : "", fmt::join(values, ", ")), load.timing);
+    add(load.label, fmt::format("{}{}", adds_up ? "total: " : "", fmt::join(values, ", ")), load.timing);
   }
   return rows;
 }
@@ -282,7 +283,7 @@ void add_model(Page& page, const Model& model) {
                 fmt::format("{}", fmt::join(elements, ", "))}}});
   std::vector<Row> rows;
   for (const Material& material : model.materials) {
-    rows.push_back({fmt::format("{} {}", rows.size() + 1, material.name), describe_material(material)});
+    rows.push_back({fmt::format("{}. {}", rows.size() + 1, material.name), describe_material(material)});
   }
   page.table({"Material", "Properties"}, rows);
   page.table({"Support or load", "Value", "Factor in time", "Stages"}, action_rows(model));
@@ -293,7 +294,7 @@ void add_stages(Page& page, const Model& model, const Json& summary) {
   std::vector<Row> rows;
   for (const Stage& stage : model.stages) {
     const Json run = done.is_array() && rows.size() < done.size() ? done[rows.size()] : Json();
-    Row row{fmt::format("{} {}", rows.size() + 1, stage.name), std::string(enum_name(stage.type))};
+    Row row{fmt::format("{}. {}", rows.size() + 1, stage.name), std::string(enum_name(stage.type))};
     if (stage.type == StageType::dynamic) row[1] += fmt::format(", {}", enum_name(stage.integrator.name));
     if (stage.deformation == Deformation::finite) row[1] += ", finite deformation";
     for (const char* key : {"solver", "steps", "newton_iterations", "linear_iterations", "seconds"}) {

@@ -40,6 +40,11 @@ add_suite(test_cplot unit/cplot LIBRARIES cplot_lib ${VTK_LIBRARIES} PROGRAMS ci
 add_suite(test_verification verification PROGRAMS cinput continuum)
 add_suite(test_cli cli PROGRAMS cinput continuum cplot)
 
+# Debian's Python modules belong to its own interpreter, whichever is first on the path.
+find_program(SYSTEM_PYTHON python3 HINTS /usr/bin)
+add_test(NAME test_docs COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/docs/run.py ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+set_tests_properties(test_docs PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
+
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/benchmarks/CMakeLists.txt)
   set_directory_properties(PROPERTIES COMPILE_OPTIONS "${release_options}")
   add_subdirectory(benchmarks EXCLUDE_FROM_ALL)

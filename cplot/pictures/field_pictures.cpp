@@ -58,8 +58,9 @@ class Bands {
   std::vector<Colour> colours_;
 };
 
-void mark_extreme(Canvas& canvas, const Scene& scene, Index point, std::string words, const Box& area,
-                  double up) {
+/// Returns the place of its tag, which keeps clear of `other`.
+Box mark_extreme(Canvas& canvas, const Scene& scene, Index point, std::string words, const Box& area,
+                 double up, const Box& other = {}) {
   const Spot at = spot_of(scene.at(point));
   if (!scene.is_visible(scene.at(point))) words += " (hidden)";
   const double width = canvas.width_of(words, {.size = 13}) + 10;
@@ -72,6 +73,7 @@ void mark_extreme(Canvas& canvas, const Scene& scene, Index point, std::string w
     int cost = box.x < 4 || box.right() > area.right() + 50 ? 100 : 0;
     for (const double share : {0.0, 0.5, 1.0})
       cost += scene.is_inside({box.x + share * width, box.y + 10, -1e9}) ? 1 : 0;
+    if (box.x < other.right() && other.x < box.right() && std::abs(box.y - other.y) < box.height) cost += 10;
     if (cost >= least) continue;
     least = cost;
     end = {at.x + way.x, at.y + way.y};
@@ -83,6 +85,7 @@ void mark_extreme(Canvas& canvas, const Scene& scene, Index point, std::string w
   canvas.disc(at, 3.5, up > 0 ? 0xD55E00 : kInk);
   canvas.fill(tag, kWhite, 0.9);
   canvas.text({tag.x + 5, end.y}, words, {.size = 13});
+  return tag;
 }
 
 double largest_displacement(const Context& context, const FrameEntry& frame) {
@@ -151,8 +154,9 @@ void add_field_picture(const Context& context, Album& album, const Shot& shot) {
     scene.draw_mesh(canvas, kMeshPen);
     scene.draw_outline(canvas, kOutlinePen);
     if (is_spread(range.low, range.high)) {
-      mark_extreme(canvas, scene, range.low_point, "min " + bands.label(range.low), area, -1);
-      mark_extreme(canvas, scene, range.high_point, "max " + bands.label(range.high), area, 1);
+      const Box tag =
+          mark_extreme(canvas, scene, range.high_point, "max " + bands.label(range.high), area, 1);
+      mark_extreme(canvas, scene, range.low_point, "min " + bands.label(range.low), area, -1, tag);
     }
     bands.draw_legend(canvas, {kWidth - 160, area.y, 24, std::min(area.height + 20, 440.0)});
     camera.draw_axes(canvas, {44, height - 36});

@@ -79,7 +79,7 @@ class InParaView(unittest.TestCase):
         series = open_file(self.bar / "bar.pvd")
         self.assertEqual(list(series.TimestepValues), [0, 0.25, 0.5, 0.75, 1])
         data = fetch(series, 0.5)
-        self.assertCountEqual(series.PointData.keys(), ["displacement", "reaction", "stress", "mises", "node_id"])
+        self.assertCountEqual(series.PointData.keys(), "displacement reaction stress mises node_id".split())
         self.assertCountEqual(series.CellData.keys(), ["element_id", "material", "explicit"])
         names = [series.PointData["stress"].GetComponentName(i) for i in range(6)]
         self.assertEqual(names, ["XX", "YY", "ZZ", "XY", "YZ", "XZ"])
@@ -115,7 +115,8 @@ class InParaView(unittest.TestCase):
         ]:
             for element in elements.split():
                 with self.subTest(element):
-                    series = open_file(make(element, deck.format(element), "--only", "series") / f"{element}.pvd")
+                    folder = make(element, deck.format(element), "--only", "series")
+                    series = open_file(folder / f"{element}.pvd")
                     sizes = vtk_to_numpy(fetch(simple.CellSize(Input=series)).GetCellData().GetArray(measure))
                     self.assertGreater(sizes.min(), 0)
                     self.assertAlmostEqual(sizes.sum(), total)

@@ -71,7 +71,7 @@ TEST(Report, HoldsThePeaksTheEnergyAndThePictures) {
   job.plot();
   const std::string page = job.read("job.vtk/report.html");
   for (const char* words : {"Completed", "Von Mises stress</td><td>3<", "Displacement</td><td>0.12<",
-                            "internal energy</td><td>0</td><td>0.36<", "in all 6, 0"}) {
+                            "internal energy</td><td>0</td><td>0.36<", "total: 6, 0"}) {
     EXPECT_NE(page.find(words), std::string::npos) << words;
   }
   for (const std::string name :
