@@ -104,6 +104,7 @@ std::optional<Findings> build(Draft& draft) {
   if (has_sections && draft.has_stages && draft.deck.sound({"mass"})) check_stage_needs(draft);
   if (draft.diagnostics.failed()) return std::nullopt;
 
+  if (draft.any_stage(StageType::flow)) check_flow(draft);
   check_restraint(draft);
   Findings findings{*shapes, check_steps(draft)};
   if (const double bytes = memory_estimate(draft.model); bytes > machine_memory()) {

@@ -161,6 +161,7 @@ static void describe(JobArchive& io, Stage& stage) {
   io("steps", stage.steps);
   io("duration", stage.duration);
   io("steady", stage.steady);
+  io("steady_tolerance", stage.steady_tolerance);
   io("deformation", stage.deformation);
   io("mass", stage.mass);
   io("rayleigh", stage.rayleigh);

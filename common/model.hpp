@@ -195,6 +195,11 @@ struct Model {
   std::optional<ModelPart> part;  ///< none for a whole model
 
   int dimension() const { return dimension_of(space); }
+  /// The unknowns at each node in a stage.
+  int components(const Stage& stage) const {
+    if (stage.is_mechanical()) return dimension();
+    return stage.type == StageType::flow ? 4 : 1;
+  }
   Index node_count() const { return static_cast<Index>(node_ids.size()); }
   Point position(Index node) const {
     const double* x = &coordinates[3 * static_cast<std::size_t>(node)];

@@ -38,8 +38,8 @@ struct FrameHeader {
 enum class Location { nodes, points, elements };
 
 /// At nodes: displacement, velocity, acceleration, reaction (the model's dimension), temperature,
-/// density, pressure, mach. At points: stress (xx yy zz xy yz xz), plastic_strain, heat_flux. At
-/// elements: explicit.
+/// density, pressure, mach, pressure_coefficient. At points: stress (xx yy zz xy yz xz), plastic_strain,
+/// heat_flux. At elements: explicit.
 ///
 /// A field at points is extrapolated in elastic materials and weighted by inverse distance in
 /// plastic ones. NAME_alternate holds the other choice.

@@ -62,6 +62,7 @@ struct Stage {
   std::int64_t steps = 1;
   double duration = 1;  ///< 0 for a modal stage
   bool steady = false;  ///< heat: no capacity term. Flow: stop once nothing changes
+  double steady_tolerance = 1e-5;
   Deformation deformation = Deformation::small;
   MassKind mass = MassKind::automatic;
   Rayleigh rayleigh;

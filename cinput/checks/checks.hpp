@@ -25,6 +25,11 @@ void check_joints(const Draft& draft);
 /// Whether the materials, sections and elements offer what each stage needs.
 void check_stage_needs(const Draft& draft);
 
+/// The thermal properties, and temperatures that cannot be meant.
+void check_heat(const Draft& draft);
+/// One gas, and one condition on each edge of the boundary.
+void check_flow(Draft& draft);
+
 /// Refuses a stage in which something can move, or a temperature can drift, without resistance.
 void check_restraint(const Draft& draft);
 

@@ -38,32 +38,6 @@ void check_material(const Draft& draft, const Stage& stage, const ElementBlock& 
   }
 }
 
-void check_thermal_properties(const Draft& draft) {
-  const Mesh& mesh = draft.mesh;
-  const std::vector<double>& initial = draft.model.initial.temperature;
-  Index first = 0;
-  for (const ElementBlock& block : draft.model.blocks) {
-    const Index material = draft.model.sections[block.section].material;
-    const ShapeTable& table = shape_table(shape_of(block.type), Rule::full);
-    for (const std::string_view key : {"conductivity", "specific_heat"}) {
-      if (material < 0) break;
-      const SpatialValue value(draft, *draft.material_entries[material], key);
-      // Without initial temperatures, 0 is only where the iteration would start.
-      const bool unknown = initial.empty() && draft.material_entries[material]->formula(key).text.find(
-                                                  "temperature") != std::string::npos;
-      for (Index element = first; element < first + block.size() && !value.is_constant() && !unknown;
-           ++element) {
-        const Cell cell(mesh, element);
-        double temperature = 0;
-        for (int a = 0; a < cell.size() && !initial.empty(); ++a)
-          temperature += initial[cell.node(a)] / cell.size();
-        for (int q = 0; q < table.points; ++q) value(cell.position(table, q), temperature);
-      }
-    }
-    first += block.size();
-  }
-}
-
 void check_integration(const Draft& draft, const Stage& stage, const Entry& entry) {
   const std::vector<Section>& sections = draft.model.sections;
   const Integrator name = stage.integrator.name;
@@ -128,8 +102,7 @@ void check_stage_needs(const Draft& draft) {
     draft.diagnostics.attempt(nullptr,
                               [&] { check_stage(draft, draft.model.stages[i], *draft.stage_entries[i]); });
   }
-  if (draft.any_stage(StageType::heat))
-    draft.diagnostics.attempt(nullptr, [&] { check_thermal_properties(draft); });
+  if (draft.any_stage(StageType::heat)) check_heat(draft);
 }
 
 }  // namespace fem::cinput

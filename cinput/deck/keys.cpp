@@ -175,15 +175,16 @@ std::vector<GroupKeys> load_groups() {
       {"value", field, 1, kRequired, "The rise above the stress-free temperature"}}),
     timed("flux", "Heat through faces.", {{"value", field, 1, kRequired, "Into the body, per unit area"}}),
     timed("heat_source", "Heat released in elements.", {{"value", field, 1, kRequired, "Per unit volume"}}),
-    timed("convection", "Heat exchange of faces with a fluid.", {
+    timed("convection", "Heat exchange of faces with a fluid. `time` scales the coefficient.", {
       {"coefficient", field, 1, kRequired, "Per unit area and degree", kNotNegative},
       {"ambient", field, 1, kRequired, "The fluid's temperature"}}),
-    timed("radiation", "Radiation of faces to their surroundings.", {
+    timed("radiation", "Radiation of faces to their surroundings. `time` scales the emissivity.", {
       {"emissivity", field, 1, kRequired, "Of the faces", kFraction},
       {"ambient", field, 1, kRequired, "The surroundings' temperature"},
       {"stefan_boltzmann", number, 1, kRequired, "In the deck's units: 5.670374e-8 in SI", kPositive},
       {"absolute_zero", number, 1, "0", "On the deck's scale of temperature: -273.15 for Celsius"}}),
-    timed("far_field", "The free stream of a flow, imposed on what enters through these faces.", {
+    timed("far_field", "The free stream of a flow, imposed on what enters through these faces. `time` "
+          "scales its velocity.", {
       {"density", field, 1, kRequired, "Of the free stream", kPositive},
       {"velocity", field, 2, kRequired, "Likewise"},
       {"pressure", field, 1, kRequired, "Likewise", kPositive}}),
@@ -209,10 +210,12 @@ std::vector<GroupKeys> stage_groups() {
        "chosen", kPositive},
       {"steady", logical, 1, "true for heat without times", "Heat: leaves out the capacity. Flow: stops once "
        "nothing changes"},
+      {"steady_tolerance", number, 1, "1e-5", "A steady flow ends when its relative change, in the time that "
+       "sound takes to cross it, is below this", kPositive},
       {"deformation", choice, 1, "small; finite once it was", "A finite modal stage is stiffened by the present "
        "stress", {}, words(Deformation{})},
-      {"mass", choice, 1, "auto", "Also heat capacity. `auto` is lumped for linear elements; explicit elements "
-       "are always lumped", {}, words(MassKind{})},
+      {"mass", choice, 1, "auto", "Also heat capacity. `auto` is lumped for linear elements and steady "
+       "flow, and otherwise consistent; explicit elements are always lumped", {}, words(MassKind{})},
       {"rayleigh", number, 2, "0", "a, b of the damping C = aM + bK", kNotNegative},
       {"damping_ratio", number, 1, "", "Rayleigh damping with this ratio at both `frequencies`", kNotNegative},
       {"frequencies", number, 2, "", "In cycles per unit time", kPositive},
@@ -242,11 +245,12 @@ std::vector<GroupKeys> stage_groups() {
       {"name", name, 1, "the set's", "Starts the columns' names, in lower case"},
       {"near", number, 3, "", "The node nearest to this point"},
       set_key(),
-      {"quantities", choice, kAnyCount, kRequired, "The energies are for the whole model", {},
+      {"quantities", choice, kAnyCount, kRequired, "The energies are for the whole model. `heat_flow` is what "
+       "fixed temperatures put in", {},
        {"ux", "uy", "uz", "vx", "vy", "vz", "ax", "ay", "az", "ax_absolute", "ay_absolute", "az_absolute",
         "rx", "ry", "rz", "sxx", "syy", "szz", "sxy", "syz", "sxz", "mises", "plastic_strain", "temperature",
-        "density", "pressure", "mach", "kinetic_energy", "internal_energy", "external_work", "damping_work",
-        "hourglass_energy"}}}}};
+        "heat_flow", "density", "pressure", "mach", "kinetic_energy", "internal_energy", "external_work",
+        "damping_work", "hourglass_energy"}}}}};
 }
 // clang-format on
 

@@ -38,8 +38,7 @@ double memory_estimate(const Model& model) {
   double vectors = 0;
   bool finite = false;
   for (const Stage& stage : model.stages) {
-    const double unknowns =
-        stage.type == StageType::flow ? 4 : (stage.is_mechanical() ? model.dimension() : 1);
+    const double unknowns = model.components(stage);
     vectors = std::max(vectors, unknowns * ((stage.traits().has_mass ? 36 : 30) + 9.0 * stage.modes));
     finite |= stage.deformation == Deformation::finite;
   }

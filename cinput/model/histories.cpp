@@ -16,6 +16,7 @@ void check_quantity(const Draft& draft, const std::string& quantity, Place place
   const bool of_gas = quantity == "density" || quantity == "pressure" || quantity == "mach";
   bool found = draft.any_mechanical_stage() && !of_gas;
   if (draft.any_stage(StageType::flow)) found = of_gas || quantity == "vx" || quantity == "vy";
+  if (quantity == "heat_flow") found = draft.any_stage(StageType::heat);
   if (quantity == "temperature")
     found = draft.any_stage(StageType::heat) || !draft.deck.all("temperature").empty();
   if (!found) fail(place, "none of the stages computes {}. Remove it.", quantity);

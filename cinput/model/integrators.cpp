@@ -44,7 +44,8 @@ void check_newmark(const Entry& entry, const IntegratorSettings& settings, Diagn
   }
 }
 
-void check_ranges(const Entry& entry, const IntegratorSettings& settings, Diagnostics& diagnostics) {
+void check_ranges(const Entry& entry, const Stage& stage, const IntegratorSettings& settings,
+                  Diagnostics& diagnostics) {
   const double alpha = settings.alpha;
   if (settings.name == newmark || settings.name == fb1 || settings.name == fb2)
     check_newmark(entry, settings, diagnostics);
@@ -64,6 +65,10 @@ void check_ranges(const Entry& entry, const IntegratorSettings& settings, Diagno
                      settings.theta);
   if (settings.name < trapezoidal) return;
   if (alpha < 0) fail(entry.place("alpha"), "alpha = {:g} is out of range. It must be from 0 to 1.", alpha);
+  if (alpha < 0.5 && (stage.type == StageType::flow || settings.name != trapezoidal)) {
+    fail(entry.place("alpha"), "alpha = {:g} is not stable for {}. Use 0.5 to 1.", alpha,
+         stage.type == StageType::flow ? "flow" : enum_name(settings.name));
+  }
   if (alpha < 0.5) {
     diagnostics.warn(entry.place("alpha"),
                      "alpha = {:g} is stable only up to dt = {:.4g} / lambda, for the mesh's highest "
@@ -110,7 +115,7 @@ IntegratorSettings read_integrator(const Entry& entry, const Stage& stage, Diagn
   settings.alpha1 = entry.number("alpha1", settings.alpha1);
   settings.alpha2 = entry.number("alpha2", settings.alpha2);
   settings.sweep = entry.choice("sweep", settings.sweep);
-  check_ranges(entry, settings, diagnostics);
+  check_ranges(entry, stage, settings, diagnostics);
   return settings;
 }
 

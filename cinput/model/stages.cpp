@@ -115,6 +115,9 @@ Stage read_stage(const Draft& draft, const Entry& entry) {
     stage.steady =
         entry.flag("steady", stage.type == StageType::heat && !entry.has("dt") && !entry.has("duration"));
   }
+  if (stage.type != StageType::flow || !stage.steady)
+    entry.refuse({"steady_tolerance"}, "it is for a flow stage with steady = .true.");
+  stage.steady_tolerance = entry.number("steady_tolerance", stage.steady_tolerance);
   if (stage.type != StageType::dynamic)
     entry.refuse({"rayleigh", "damping_ratio", "frequencies"}, "only a dynamic stage is damped");
   if (stage.type != StageType::modal) entry.refuse({"modes"}, "it is for a modal stage");

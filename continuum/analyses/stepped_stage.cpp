@@ -6,6 +6,7 @@
 
 #include "continuum/analyses/step_control.hpp"
 #include "continuum/core/failure.hpp"
+#include "continuum/integrators/first_order_stepper.hpp"
 #include "continuum/integrators/mechanical_stepper.hpp"
 
 namespace fem::continuum {
@@ -21,6 +22,10 @@ std::unique_ptr<Stepper> make_stepper(const StageContext& context, Solution& sol
       return make_static_stepper(context, solution);
     case StageType::dynamic:
       return make_dynamic_stepper(context, solution);
+    case StageType::heat:
+      return make_heat_stepper(context, solution);
+    case StageType::flow:
+      return make_flow_stepper(context, solution);
     default:
       throw InputError("this version cannot run the stage '" + context.stage().name + "'");
   }
@@ -49,6 +54,7 @@ class SteppedStage {
       if (!is_finished()) run_.pause(stepper_.get(), [this](Archive& archive) { exchange(archive); });
     }
     describe();
+    stepper_->check_outcome();
     if (run_.stage + 1 < std::ssize(run_.model.stages)) stepper_->hand_over();
     run_.stage_start += control_.time();
   }

@@ -6,7 +6,7 @@
 #include "continuum/materials/tensor.hpp"
 
 // Reference gradients for the two hot shapes, by their structure instead of a table. Each handles
-// one component of a field with three a node. `forward` gives kValues numbers, of which
+// one component of a field with `Stride` a node. `forward` gives kValues numbers, of which
 // `place(point, direction)` times kScale is a derivative; `backward` is its transpose.
 
 namespace fem::continuum {
@@ -26,18 +26,18 @@ struct Hex8Basis {
     return direction == 1 ? 4 + i + 2 * k : 8 + i + 2 * j;
   }
 
-  template <class T>
+  template <int Stride = 3, class T>
   CONTINUUM_INLINE static void forward(const T* nodal, T* out) {
     CONTINUUM_UNROLL for (int d = 0; d < 3; ++d) {
       std::array<T, 4> edge;
       CONTINUUM_UNROLL for (int e = 0; e < 4; ++e) edge[e] =
-          nodal[3 * kEdges[d][e][1]] - nodal[3 * kEdges[d][e][0]];
+          nodal[Stride * kEdges[d][e][1]] - nodal[Stride * kEdges[d][e][0]];
       interpolate(edge);
       CONTINUUM_UNROLL for (int e = 0; e < 4; ++e) out[4 * d + e] = edge[e];
     }
   }
 
-  template <class T>
+  template <int Stride = 3, class T>
   CONTINUUM_INLINE static void backward(const T* in, T* nodal) {
     std::array<T, kNodes> sum;
     CONTINUUM_UNROLL for (int d = 0; d < 3; ++d) {
@@ -49,7 +49,7 @@ struct Hex8Basis {
         sum[to] = d == 0 ? edge[e] : sum[to] + edge[e];
       }
     }
-    CONTINUUM_UNROLL for (int a = 0; a < kNodes; ++a) nodal[3 * a] = sum[a];
+    CONTINUUM_UNROLL for (int a = 0; a < kNodes; ++a) nodal[Stride * a] = sum[a];
   }
 
  private:
@@ -86,9 +86,9 @@ struct Tet10Basis {
 
   static constexpr int place(int point, int direction) { return 3 * point + direction; }
 
-  template <class T>
+  template <int Stride = 3, class T>
   CONTINUUM_INLINE static void forward(const T* nodal, T* out) {
-    const auto at = [&](int i, int q) -> const T& { return nodal[3 * kBetween[i][q]]; };
+    const auto at = [&](int i, int q) -> const T& { return nodal[Stride * kBetween[i][q]]; };
     std::array<T, 4> shared;
     CONTINUUM_UNROLL for (int i = 0; i < 4; ++i) shared[i] =
         number<T>(kOwn) * at(i, i) +
@@ -97,7 +97,7 @@ struct Tet10Basis {
         (shared[k % 3 + 1] - shared[0]) + (at(k % 3 + 1, k / 3) - at(0, k / 3));
   }
 
-  template <class T>
+  template <int Stride = 3, class T>
   CONTINUUM_INLINE static void backward(const T* in, T* nodal) {
     const auto by = [&](int i, int q) {
       return i == 0 ? -(in[3 * q] + in[3 * q + 1] + in[3 * q + 2]) : in[3 * q + i - 1];
@@ -106,9 +106,9 @@ struct Tet10Basis {
     CONTINUUM_UNROLL for (int i = 0; i < 4; ++i) shared[i] = (by(i, 0) + by(i, 1)) + (by(i, 2) + by(i, 3));
     CONTINUUM_UNROLL for (int k = 0; k < 16; ++k) {
       const int i = k / 4, q = k % 4;
-      if (i == q) nodal[3 * i] = number<T>(kOwn) * shared[i] + by(i, i);
+      if (i == q) nodal[Stride * i] = number<T>(kOwn) * shared[i] + by(i, i);
       if (i < q)
-        nodal[3 * kBetween[i][q]] = number<T>(kOther) * (shared[i] + shared[q]) + (by(i, q) + by(q, i));
+        nodal[Stride * kBetween[i][q]] = number<T>(kOther) * (shared[i] + shared[q]) + (by(i, q) + by(q, i));
     }
   }
 

@@ -10,7 +10,7 @@ namespace fem::continuum {
 /// A batch's values at its nodes.
 using Nodal = std::array<Real, kMaxUnknowns>;
 
-/// What is reported at an integration point: six stresses and the plastic strain, in a solid.
+/// What is reported at an integration point: six stresses and the plastic strain, or the heat flux.
 inline constexpr int kPointResults = 7;
 using PointResults = std::array<Real, kPointResults>;
 
@@ -19,8 +19,8 @@ struct Evaluation {
   Index batch = 0;
   const Real* x = nullptr;
   const Real* u = nullptr;
-  const Real* second = nullptr;  ///< another nodal field, or null: a solid's temperature rise
-  double factor = 1;             ///< of a load
+  const Real* second = nullptr;  ///< a solid's temperature rise, or `u` at the step's start; may be null
+  double factor = 1;             ///< of a load, or 1 / the step
   const Real* committed = nullptr;
   TangentKind kind = TangentKind::consistent;
 

@@ -1,6 +1,6 @@
 #include "continuum/elements/pressure.hpp"
 
-#include "continuum/elements/small_solve.hpp"
+#include "continuum/elements/matrix_kernel.hpp"
 
 namespace fem::continuum {
 
@@ -12,25 +12,21 @@ Triple cross(const Triple& a, const Triple& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
-/// The tangent's numbers are the face's whole matrix: it is small, and may need symmetrising.
-class PressureKernel final : public Kernel {
+class PressureKernel final : public MatrixKernel {
  public:
   PressureKernel(const Model& model, const Topology& faces, const Formula& pressure)
-      : table_(shape_table(faces.shape(), Rule::mass)),
+      : MatrixKernel(model.dimension() * faces.nodes_per_element()),
+        table_(shape_table(faces.shape(), Rule::mass)),
         dimension_(model.dimension()),
         axisymmetric_(model.space == Space::axisymmetric),
         pressure_(sample(pressure, model, faces, table_)),
-        thickness_(sample_thickness(model, faces, table_)) {
-    traits_.unknowns = dimension_ * table_.nodes;
-    traits_.tangent_size = traits_.unknowns * traits_.unknowns;
-  }
+        thickness_(sample_thickness(model, faces, table_)) {}
 
   Mask evaluate(Evaluation& pass) const override {
     const int size = traits_.unknowns;
-    std::fill_n(pass.force, size, Real(0.0));
-    if (pass.tangent) std::fill_n(pass.tangent, size * size, Real(0.0));
+    clear(pass);
     for (int q = 0; q < table_.points; ++q) {
-      const Real load = Real(pass.factor * table_.weights[q]) *
+      const Real load = Real(-pass.factor * table_.weights[q]) *
                         sampled(pressure_, pass.batch, table_.points, q) *
                         sampled(thickness_, pass.batch, table_.points, q);
       const Frame frame = frame_at(pass, q);
@@ -45,12 +41,6 @@ class PressureKernel final : public Kernel {
         pass.tangent[i * size + j] = pass.tangent[j * size + i] =
             Real(0.5) * (pass.tangent[i * size + j] + pass.tangent[j * size + i]);
     return no_lanes();
-  }
-
-  void apply(Index /*batch*/, const Real* /*x*/, const Real* tangent, const Real* p, Real* q,
-             int vectors) const override {
-    const int size = traits_.unknowns;
-    for (int k = 0; k < vectors; ++k) multiply(tangent, size, p + k * size, q + k * size);
   }
 
  private:

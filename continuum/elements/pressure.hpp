@@ -6,8 +6,8 @@
 
 namespace fem::continuum {
 
-/// A pressure on faces that follows them as they deform. Its force is the load's opposite, so that
-/// it counts like an element's. A plane model's faces keep their undeformed thickness.
+/// A pressure on faces that follows them as they deform. A plane model's faces keep their
+/// undeformed thickness.
 std::unique_ptr<Kernel> make_pressure_kernel(const Model& model, const Topology& faces,
                                              const Formula& pressure);
 

@@ -8,9 +8,6 @@ namespace fem::continuum {
 
 namespace {
 
-/// Up to this size `auto` can afford the direct solver that an unsymmetric tangent wants.
-constexpr Index kUnsymmetricUnknowns = 20000;
-
 double entry(const Vector& values, std::size_t i) { return values.empty() ? 0 : values[i]; }
 
 std::string fault_of(const PassResult& result) {
@@ -81,16 +78,11 @@ Balance::Balance(const StageContext& context, Solution& solution, const Supports
 }
 
 bool Balance::has_unsymmetric_tangent() const {
-  using Method = SolverSettings::Method;
-  const Method method = context_.solver.method;
-  const bool affordable =
-      method == Method::direct || method == Method::gmres ||
-      (method == Method::automatic && model_.whole_node_count() <= kUnsymmetricUnknowns / model_.dimension());
   const bool averaged = std::ranges::any_of(model_.materials, [](const Material& material) {
     return material.plastic && material.update != StressUpdate::backward;
   });
-  return affordable && (averaged || implicit_followers_) && context_.stage().type != StageType::modal &&
-         context_.newton.tangent != NewtonSettings::Tangent::elastic;
+  return (averaged || implicit_followers_) && context_.stage().type != StageType::modal &&
+         context_.affords_unsymmetric_tangent();
 }
 
 std::vector<const Topology*> Balance::matrix_topologies() const {

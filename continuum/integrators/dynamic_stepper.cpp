@@ -40,10 +40,7 @@ class DynamicStepper final : public TransientStepper {
       build();
     }
     partitioner_.settle(balance_->body(), supports_.free());
-    if (!partition_.empty())
-      context_.listener.note(fmt::format("{} of {} elements are explicit; the step is {:.4g}",
-                                         count_flagged(model_, partition_), model_.whole_element_count(),
-                                         partitioner_.first_step()));
+    if (!partition_.empty()) context_.listener.note(partitioner_.describe(partition_));
     take_over();
     start_motion(partitioner_.first_step());
     first_total_ = total_energy();

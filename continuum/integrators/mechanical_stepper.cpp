@@ -22,10 +22,7 @@ void MechanicalStepper::build() {
   balance_ = std::make_unique<Balance>(context_, solution_, supports_, partition_);
   solution_.material_history.clear();
   const bool nonlinear = !balance_->is_linear();
-  const std::int64_t steps = context_.stage().steps > 0 ? context_.stage().steps : 1000;
-  solver_ = std::make_unique<LinearSolver>(context_.solver, Workload{steps * (nonlinear ? 4 : 1), nonlinear},
-                                           context_.listener);
-  if (!learnt.empty()) solver_->restore(learnt);
+  solver_ = context_.make_solver(nonlinear, learnt);
   newton_ = std::make_unique<Newton>(context_.newton, context_.solver.tolerance, *solver_);
   keeps_increment_ = nonlinear;
   increment_.clear();

@@ -6,6 +6,7 @@
 #include <bit>
 
 #include "continuum/core/failure.hpp"
+#include "continuum/materials/thermal_property.hpp"
 
 namespace fem::continuum {
 
@@ -49,6 +50,7 @@ struct StepClasses {
 };
 
 Partition possibly_explicit(const Model& model, const Stage& stage) {
+  if (stage.steady || stage.integrator.name > Integrator::trapezoidal) return {};
   const bool all = stage.integrator.name == Integrator::central_difference;
   Partition flags =
       flagged(model, [&](Integration integration) { return all || integration != Integration::implicitly; });
@@ -73,10 +75,16 @@ Partitioner::Partitioner(const Model& model, const Stage& stage, double gamma)
                            return integration == Integration::automatic &&
                                   stage.integrator.name != Integrator::central_difference;
                          })),
-      any_automatic_(std::ranges::count(automatic_, 1) > 0),
+      any_automatic_(!candidates_.empty() && std::ranges::count(automatic_, 1) > 0),
+      changes_(stage.deformation == Deformation::finite ||
+               (stage.type == StageType::heat &&
+                std::ranges::any_of(model.materials,
+                                    [&](const Material& material) {
+                                      return varies_with_temperature(material.conductivity, model) ||
+                                             varies_with_temperature(material.specific_heat, model);
+                                    }))),
       // cinput has checked a given step against the undeformed mesh.
-      measures_(!candidates_.empty() &&
-                (stage.steps == 0 || any_automatic_ || stage.deformation == Deformation::finite)),
+      measures_(!candidates_.empty() && (stage.steps == 0 || any_automatic_ || changes_)),
       stable_(model, stage, gamma, candidates_),
       step_(stage.steps > 0 ? stage.duration / static_cast<double>(stage.steps) : 0) {}
 
@@ -142,7 +150,7 @@ void Partitioner::settle(const Body& body, std::span<const std::uint8_t> free) {
 
 bool Partitioner::follow(const Body& body, const NodalFields& fields, std::span<const std::uint8_t> free,
                          Partition& partition) {
-  if (!measures_ || stage_.deformation != Deformation::finite || !stable_.follow(body, fields)) return false;
+  if (!measures_ || !changes_ || !stable_.follow(body, fields)) return false;
   if (any_automatic_) {
     const Vector steps = stable_.element_steps(body);
     const Partition allowed = split(steps, kLastMargin);
@@ -158,6 +166,11 @@ bool Partitioner::follow(const Body& body, const NodalFields& fields, std::span<
   }
   settle(body, free);
   return false;
+}
+
+std::string Partitioner::describe(const Partition& partition) const {
+  return fmt::format("{} of {} elements are explicit; the step is {:.4g}", count_flagged(model_, partition),
+                     model_.whole_element_count(), step_);
 }
 
 void Partitioner::exchange(Archive& archive) {

@@ -7,7 +7,8 @@ namespace fem::continuum {
 /// How many elements of the whole model have a flag.
 std::int64_t count_flagged(const Model& model, const Partition& flags);
 
-/// Decides which elements are explicit and how long a step they allow, and follows both as the mesh deforms.
+/// Decides which elements are explicit and how long a step they allow, and follows both as the mesh deforms
+/// or warms.
 class Partitioner {
  public:
   Partitioner(const Model& model, const Stage& stage, double gamma);
@@ -26,6 +27,7 @@ class Partitioner {
   double step_limit() const { return limit_; }
   /// The step at the stage's start.
   double first_step() const { return step_; }
+  std::string describe(const Partition& partition) const;
   void exchange(Archive& archive);
 
  private:
@@ -36,6 +38,7 @@ class Partitioner {
   const Stage& stage_;
   Partition candidates_, automatic_;
   bool any_automatic_ = false;
+  bool changes_ = false;  ///< the elements' critical steps, as the stage goes on
   bool measures_ = false;
   StableStep stable_;
   double step_ = 0;

@@ -26,6 +26,8 @@ void Solution::exchange(Archive& archive) {
   archive.nodal("reaction", reaction);
   archive.nodal("rise", rise);
   archive.nodal("temperature", temperature);
+  archive.nodal("heat_flow", heat_flow);
+  archive.nodal("gas", gas.state);
   for (int axis = 0; axis < 3; ++axis)
     archive("ground_acceleration_" + std::to_string(axis), ground_acceleration[axis]);
   archive("relative", relative);

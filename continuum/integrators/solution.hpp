@@ -19,6 +19,12 @@ struct Motion {
   Vector u, v, a;  ///< v and a are empty in a job without dynamics
 };
 
+/// Empty in a job without flow.
+struct GasFields {
+  Vector state;  ///< a GasState for each node, in the job's GasUnits
+  Vector density, pressure, mach, pressure_coefficient;
+};
+
 /// The converged state, which stages hand on and output reads.
 struct Solution {
   explicit Solution(const Model& model);
@@ -27,6 +33,8 @@ struct Solution {
   Vector reaction;
   Vector rise;         ///< above the stress-free temperature; empty without thermal strain
   Vector temperature;  ///< the result of the last heat stage; empty before one
+  Vector heat_flow;    ///< what fixed temperatures put in at each node
+  GasFields gas;       ///< its velocity is `motion.v`
   Point ground_acceleration{};
   bool relative = false;
   Energies energies;

@@ -20,6 +20,26 @@ struct StageContext {
   std::function<void(const std::string&)> warn;
 
   const Stage& stage() const { return model.stages[index]; }
+
+  /// The stage's solver. `learnt` is the memory of the one that it replaces, or empty.
+  std::unique_ptr<LinearSolver> make_solver(bool nonlinear, const std::vector<std::int64_t>& learnt) const {
+    const std::int64_t steps = stage().steps > 0 ? stage().steps : 1000;
+    auto made =
+        std::make_unique<LinearSolver>(solver, Workload{steps * (nonlinear ? 4 : 1), nonlinear}, listener);
+    if (!learnt.empty()) made->restore(learnt);
+    return made;
+  }
+
+  /// Whether a tangent that is unsymmetric should be used as it is, rather than a symmetric one near it.
+  bool affords_unsymmetric_tangent() const {
+    // Up to this size `auto` can afford the direct solver that an unsymmetric tangent wants.
+    constexpr Index kUnknowns = 20000;
+    using Method = SolverSettings::Method;
+    const bool small = model.whole_node_count() <= kUnknowns / model.components(stage());
+    return newton.tangent != NewtonSettings::Tangent::elastic &&
+           (solver.method == Method::direct || solver.method == Method::gmres ||
+            (solver.method == Method::automatic && small));
+  }
 };
 
 /// In the stage's own time. `dt` is the same number for equal steps, whatever the rounding of the ends.
@@ -41,6 +61,8 @@ class Stepper {
   virtual StepReport advance(const Interval& interval) = 0;
   /// Whether the stage may end early, because nothing changes any more.
   virtual bool is_steady() const { return false; }
+  /// Throws AnalysisFailure if the stage has run its course without reaching its aim.
+  virtual void check_outcome() const {}
   /// Puts into the solution what later stages and checkpoints need.
   virtual void hand_over() {}
   virtual void exchange(Archive& archive) = 0;

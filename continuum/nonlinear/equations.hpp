@@ -27,6 +27,9 @@ class Equations {
   /// Whether the energy is convex. If not, a full Newton step may rightly overshoot for one iteration.
   virtual bool is_convex() const = 0;
 
+  /// Without an energy, only the residual's length can judge a step.
+  virtual bool has_energy() const { return true; }
+
   virtual void move(double distance, ConstView direction) = 0;
   /// The residual at the trial, zero at held unknowns. With a wish, it keeps that tangent as the newest.
   virtual Imbalance residual(View r, TangentWish wish) = 0;

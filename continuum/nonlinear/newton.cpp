@@ -145,8 +145,14 @@ double Newton::search_line(Equations& equations, Iterate& state, TangentWish wis
     const double slope = halo_.dot(direction_, residual_) / state.slope;
     return imbalance_.fault.empty() && std::isfinite(slope) ? slope : -HUGE_VAL;
   };
+  const double length = equations.has_energy() ? 0 : residual_length();
   double slope = slope_at(1);
   if (!settings_.line_search) return at;
+  if (!equations.has_energy()) {
+    const auto worse = [&] { return !imbalance_.fault.empty() || !(residual_length() < 2 * length); };
+    for (int search = 0; search < kMostSearches && worse(); ++search) slope_at(at / 2);
+    return at;
+  }
   // A slender body that turns is stretched by every full step, and the next iteration mends that.
   state.overshot =
       !equations.is_convex() && !state.overshot && slope < -kSearchTolerance && slope > -HUGE_VAL;

@@ -5,6 +5,9 @@
 
 #include "continuum/core/timers.hpp"
 #include "continuum/elements/catalogue.hpp"
+#include "continuum/elements/flow.hpp"
+#include "continuum/elements/heat.hpp"
+#include "continuum/materials/thermal_property.hpp"
 
 namespace fem::continuum {
 
@@ -20,14 +23,27 @@ bool is_block_nonlinear(const BodyBlock& block) {
   const auto nonlinear = [](const std::optional<ElementPart>& part) {
     return part && !part->kernel().traits().linear;
   };
-  return nonlinear(block.internal) || nonlinear(block.damper);
+  return block.stepwise || nonlinear(block.internal) || nonlinear(block.damper);
+}
+
+bool is_lumped(const BodyBlock& block, const Stage& stage) {
+  const ShapeInfo& shape = info(block.topology->shape());
+  return block.treatment == Treatment::explicitly || stage.mass == MassKind::lumped ||
+         stage.integrator.name > Integrator::trapezoidal ||
+         (stage.mass == MassKind::automatic && shape.nodes == shape.corners);
+}
+
+/// The part that has a history, if any has.
+template <class Block>
+auto& remembering_part(Block& block) {
+  return block.internal ? block.internal : block.stepwise;
 }
 
 }  // namespace
 
 Body::Body(const Model& model, const Stage& stage, const Partition& partition,
            const std::vector<Vector>& history)
-    : model_(model) {
+    : model_(model), components_(model.components(stage)) {
   const PhaseTimer timer(Phase::set_up);
   blocks_.reserve(2 * model.blocks.size());
   Index start = 0;
@@ -39,8 +55,8 @@ Body::Body(const Model& model, const Stage& stage, const Partition& partition,
     for (const Treatment treatment : kTreatments) {
       if (members[static_cast<int>(treatment)].empty()) continue;
       add_block(index, treatment, members[static_cast<int>(treatment)], stage);
-      if (!history.empty() && blocks_.back().internal)
-        blocks_.back().internal->import_history(history.at(index));
+      if (auto& part = remembering_part(blocks_.back()); part && !history.empty())
+        part->import_history(history.at(index));
     }
   }
   for (const Treatment treatment : kTreatments)
@@ -49,7 +65,8 @@ Body::Body(const Model& model, const Stage& stage, const Partition& partition,
   for (const Treatment treatment : kTreatments)
     damped_[static_cast<int>(treatment)] =
         !drag_[static_cast<int>(treatment)].empty() || any_block(treatment, is_block_damped);
-  linear_ = !any_block(Treatment::implicitly, is_block_nonlinear);
+  linear_ = !any_block(Treatment::implicitly, is_block_nonlinear) &&
+            !any_block(Treatment::explicitly, &BodyBlock::is_in_matrix);
   consistent_mass_ = any_block(Treatment::implicitly,
                                [](const BodyBlock& block) { return block.mass && !block.mass->is_lumped(); });
 }
@@ -63,6 +80,8 @@ void Body::add_block(Index index, Treatment treatment, std::span<const Index> me
   BodyBlock& block = blocks_.emplace_back();
   block.topology = std::make_shared<Topology>(model_, index, members);
   block.treatment = treatment;
+  if (stage.type == StageType::heat) return equip_for_heat(block, stage);
+  if (stage.type == StageType::flow) return equip_for_flow(block, stage);
   const Section& section = section_of(model_, *block.topology);
   const bool dynamic = stage.type == StageType::dynamic;
   if (dynamic) block.damping = section.rayleigh.value_or(stage.rayleigh);
@@ -80,14 +99,34 @@ void Body::add_block(Index index, Treatment treatment, std::span<const Index> me
   if (stage.type == StageType::statics || section.material < 0 || !block.internal ||
       model_.blocks[index].type == ElementType::spring)
     return;
-  const ShapeInfo& shape = info(block.topology->shape());
-  const bool lumped = treatment == Treatment::explicitly || stage.mass == MassKind::lumped ||
-                      (stage.mass == MassKind::automatic && shape.nodes == shape.corners);
-  block.mass.emplace(model_, *block.topology, model_.materials[section.material].density, lumped);
+  block.mass.emplace(model_, *block.topology, model_.materials[section.material].density,
+                     is_lumped(block, stage));
+}
+
+void Body::equip_for_heat(BodyBlock& block, const Stage& stage) const {
+  const ElementType type = model_.blocks[block.topology->model_block()].type;
+  if (type == ElementType::spring || type == ElementType::dashpot) return;
+  block.internal.emplace(block.topology, make_conduction_kernel(model_, *block.topology));
+  if (stage.steady) return;
+  const Material& material = model_.materials[section_of(model_, *block.topology).material];
+  if (varies_with_temperature(material.specific_heat, model_)) {
+    block.stepwise.emplace(block.topology,
+                           make_enthalpy_kernel(model_, *block.topology, is_lumped(block, stage)));
+  } else {
+    block.mass.emplace(model_, *block.topology, heat_capacity(material), is_lumped(block, stage));
+  }
+}
+
+void Body::equip_for_flow(BodyBlock& block, const Stage& stage) const {
+  // Lumping spoils a moving wave, but steadies the way to a steady state.
+  const bool lumped = stage.mass == MassKind::automatic ? stage.steady : stage.mass == MassKind::lumped;
+  block.stepwise.emplace(block.topology, make_euler_kernel(model_, *block.topology,
+                                                           {stage.integrator.alpha, !lumped, stage.steady}));
+  block.mass.emplace(model_, *block.topology, Formula{.constant = 1, .text = {}}, lumped);
 }
 
 void Body::lump_masses(const Stage& stage) {
-  const std::size_t components = model_.dimension();
+  const std::size_t components = components_;
   const std::size_t size = components * model_.node_count();
   const auto add = [&](Vector& target, double factor, const Vector& nodal) {
     if (factor == 0) return;
@@ -96,8 +135,9 @@ void Body::lump_masses(const Stage& stage) {
       for (std::size_t c = 0; c < components; ++c) target[node * components + c] += factor * nodal[node];
   };
   lumped_mass_.resize(size);
-  const bool mixed = has(Treatment::implicitly);
-  if (!model_.point_masses.empty()) {
+  // In a heat stage, faces that exchange heat are implicit too.
+  const bool mixed = has(Treatment::implicitly) || !stage.is_mechanical();
+  if (!model_.point_masses.empty() && stage.is_mechanical()) {
     const double drag = stage.type == StageType::dynamic ? stage.rayleigh.mass : 0;
     add(lumped_mass_, 1, model_.point_masses);
     add(outer_mass_, mixed ? 1 : 0, model_.point_masses);
@@ -142,11 +182,22 @@ PassResult Body::add_internal(Treatment treatment, const NodalFields& fields, co
   return result;
 }
 
+PassResult Body::add_stepwise(ConstView u, ConstView old, const PassOptions& options, View force) {
+  PassResult result;
+  for (BodyBlock& block : blocks_)
+    if (block.stepwise)
+      result +=
+          block.stepwise->evaluate({model_.coordinates, components_, u, old, components_}, options, force);
+  ranks::mesh.refresh(force);
+  result.add_other_ranks();
+  return result;
+}
+
 void Body::add_mass_product(const BodyBlock& block, double factor, ConstView p, View y) const {
   if (!block.mass || block.mass->is_lumped() || factor == 0) return;
   const PhaseTimer timer(Phase::element_forces);
   const Topology& topology = *block.topology;
-  const int components = model_.dimension();
+  const int components = components_;
   const int count = topology.nodes_per_element();
   topology.for_each_batch([&](Index batch) {
     Nodal values, product;
@@ -186,33 +237,39 @@ void Body::inertia(ConstView a, View force) const {
 
 void Body::commit() {
   for (BodyBlock& block : blocks_)
-    if (block.internal) block.internal->commit();
+    if (auto& part = remembering_part(block)) part->commit();
 }
 
 void Body::age_tangents(int depth) {
-  for (BodyBlock& block : blocks_)
+  for (BodyBlock& block : blocks_) {
     if (block.internal) block.internal->age_tangents(depth);
+    if (block.stepwise) block.stepwise->age_tangents(depth);
+  }
 }
 
 std::vector<Vector> Body::history() const {
   std::vector<Vector> history(model_.blocks.size());
   for (const BodyBlock& block : blocks_)
-    if (block.internal) block.internal->export_history(history[block.topology->model_block()]);
+    if (const auto& part = remembering_part(block))
+      part->export_history(history[block.topology->model_block()]);
   return history;
 }
 
 std::vector<const Topology*> Body::implicit_topologies() const {
   std::vector<const Topology*> topologies;
   for (const BodyBlock& block : blocks_)
-    if (block.treatment == Treatment::implicitly) topologies.push_back(block.topology.get());
+    if (block.is_in_matrix()) topologies.push_back(block.topology.get());
   return topologies;
 }
 
 std::vector<OperatorGroup> Body::groups(Factors factors, std::span<const double> blend) const {
   std::vector<OperatorGroup> groups;
   for (const BodyBlock& block : blocks_) {
-    if (block.treatment != Treatment::implicitly) continue;
+    if (!block.is_in_matrix()) continue;
     OperatorGroup& group = groups.emplace_back();
+    for (int age = 0; age < std::ssize(blend) && block.stepwise; ++age)
+      group.terms.push_back({&*block.stepwise, blend[age], age});
+    if (block.treatment == Treatment::explicitly) continue;
     double damping = block.damper ? factors.damping * block.damping.stiffness : 0;
     if (block.internal && block.internal->kernel().traits().linear) {
       // A linear block's damper is its stiffness, so one product serves both.

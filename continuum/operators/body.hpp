@@ -18,11 +18,17 @@ struct BodyBlock {
   Treatment treatment = Treatment::implicitly;
   std::optional<ElementPart> internal;  ///< none for dashpots
   std::optional<ElementPart> damper;    ///< its tangent times `damping.stiffness` is part of C
-  std::optional<ElementMass> mass;
+  /// Its force depends on both ends of a step: a heat capacity that varies with temperature, or a gas.
+  /// It is always implicit.
+  std::optional<ElementPart> stepwise;
+  std::optional<ElementMass> mass;  ///< or heat capacity
   Rayleigh damping;
+
+  bool is_in_matrix() const { return treatment == Treatment::implicitly || stepwise; }
 };
 
 /// A stage's solids, bars, springs and masses: internal, damping and inertial forces, and matrices.
+/// In a heat or flow stage the forces are flows, and the mass multiplies the first derivative.
 class Body {
  public:
   /// `history` has an entry for each of the model's blocks, or none before the first stage.
@@ -30,17 +36,20 @@ class Body {
        const std::vector<Vector>& history);
 
   const std::vector<BodyBlock>& blocks() const { return blocks_; }
+  int components() const { return components_; }
   bool has(Treatment treatment) const { return has_[static_cast<int>(treatment)]; }
   bool is_damped(Treatment treatment) const { return damped_[static_cast<int>(treatment)]; }
   /// Whether the implicit elements' forces are linear in the motion.
   bool is_linear() const { return linear_; }
   bool has_consistent_mass() const { return consistent_mass_; }
   NodalFields fields(ConstView u, ConstView temperature) const {
-    return {model_.coordinates, model_.dimension(), u, temperature};
+    return {model_.coordinates, components_, u, temperature};
   }
 
   PassResult add_internal(Treatment treatment, const NodalFields& fields, const PassOptions& options,
                           View force);
+  /// Adds the stepwise parts' forces, for a step from `old` to `u` of length 1 / `options.factor`.
+  PassResult add_stepwise(ConstView u, ConstView old, const PassOptions& options, View force);
   void add_damping(Treatment treatment, ConstView u, ConstView v, View force);
   /// force += the consistent part of M times a. The rest is `lumped_mass`.
   void add_consistent_inertia(ConstView a, View force) const;
@@ -66,12 +75,15 @@ class Body {
 
  private:
   void add_block(Index index, Treatment treatment, std::span<const Index> members, const Stage& stage);
+  void equip_for_heat(BodyBlock& block, const Stage& stage) const;
+  void equip_for_flow(BodyBlock& block, const Stage& stage) const;
   void lump_masses(const Stage& stage);
   /// Whether a block on any rank is treated so and passes the test.
   bool any_block(Treatment treatment, const std::function<bool(const BodyBlock&)>& test) const;
   void add_mass_product(const BodyBlock& block, double factor, ConstView p, View y) const;
 
   const Model& model_;
+  int components_;
   std::vector<BodyBlock> blocks_;
   std::array<bool, 2> has_{}, damped_{};  ///< by treatment
   bool linear_ = true, consistent_mass_ = false;

@@ -173,7 +173,7 @@ bool ElementOperator::add_group_single(std::size_t g, const float* x, float* y, 
       (group.mass && !group.mass->is_lumped()))
     return false;
   prepare_single();
-  // Kernels that have a single-precision form are all the block's one elastic stiffness.
+  // Kernels that have a single-precision form are all the block's one stiffness or conductance.
   double factor = 0;
   for (const OperatorTerm& term : group.terms) factor += scale * single_unit_ * term.factor;
   const Kernel& kernel = group.terms.front().part->kernel();
@@ -184,9 +184,10 @@ bool ElementOperator::add_group_single(std::size_t g, const float* x, float* y, 
           const Index* nodes = nodes_of(g, first);
           std::array<Single, kMaxUnknowns> position, p, product;
           gather(single_coordinates_.data(), 3, nodes, count, position.data());
-          gather(x, 3, nodes, count, p.data());
+          gather(x, layout_.components, nodes, count, p.data());
           kernel.apply_single(position.data(), p.data(), product.data(), factor);
-          scatter_add(product.data(), 3, nodes, count, std::min(kSingleLanes, end - first), y);
+          scatter_add(product.data(), layout_.components, nodes, count, std::min(kSingleLanes, end - first),
+                      y);
         }
       },
       zone);

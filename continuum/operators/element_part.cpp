@@ -116,14 +116,14 @@ void ElementPart::add_product(ConstView coordinates, int components, double fact
 }
 
 void ElementPart::inspect(const NodalFields& fields, Index batch, Real* x, PointResults* results,
-                          Real* elastic_tangent) const {
+                          Real* elastic_tangent, Real* force) const {
   std::array<Real, std::size_t{kMaxPoints} * kMaxPointState> trial;
   Nodal forces;
   Gathered values;
   Evaluation pass = gathered(fields, batch, x, values, true);
   pass.kind = TangentKind::elastic;
   pass.trial = trial.data();
-  pass.force = forces.data();
+  pass.force = force ? force : forces.data();
   pass.tangent = elastic_tangent;
   pass.results = results;
   kernel_->evaluate(pass);

@@ -56,8 +56,8 @@ class ElementPart {
   void add_product(ConstView coordinates, int components, double factor, ConstView p, View y) const;
 
   /// Evaluates one batch from its committed history and changes nothing. `x` receives the coordinates.
-  void inspect(const NodalFields& fields, Index batch, Real* x, PointResults* results,
-               Real* elastic_tangent) const;
+  void inspect(const NodalFields& fields, Index batch, Real* x, PointResults* results, Real* elastic_tangent,
+               Real* force = nullptr) const;
 
   /// The numbers of the tangent that is `age` iterations old.
   const Reals& tangent(int age) const { return tangents_[age]; }

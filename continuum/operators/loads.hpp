@@ -1,27 +1,35 @@
 #pragma once
 
+#include "continuum/materials/gas.hpp"
 #include "continuum/operators/body.hpp"
 #include "continuum/operators/schedule.hpp"
 
 namespace fem::continuum {
 
-/// The loads of one mechanical stage. Where a time is `kBefore`, they are as the previous stage left them.
+/// The loads of one stage. Where a time is `kBefore`, they are as the previous stage left them.
 class Loads {
  public:
   using When = std::optional<Instant>;
   static constexpr std::nullopt_t kBefore = std::nullopt;
 
-  Loads(const Model& model, Index stage);
+  Loads(const Model& model, Index stage, GasUnits units = {});
 
   /// Ground motion loads each mass, so it must be told of the body.
   void weigh(const Body& body);
 
-  /// force += the loads that do not depend on the displacement
+  /// force += the loads that do not depend on the unknowns
   void add_dead(const When& when, View force) const;
+  bool has(LoadKind follower) const;
   bool has_followers() const { return !followers_.empty(); }
-  /// force += the pressures on the deformed faces
-  void add_followers(const When& when, const NodalFields& fields, std::optional<TangentKind> tangent,
-                     View force);
+  /// force += the loads on faces that do: pressure under finite deformation, convection, radiation,
+  /// walls and far fields
+  PassResult add_followers(const When& when, const NodalFields& fields, std::optional<TangentKind> tangent,
+                           View force);
+  /// Calls visit(load, its factor, its faces) for each of those loads.
+  template <class Visit>
+  void for_each_follower(const When& when, const Visit& visit) const {
+    for (const Follower& follower : followers_) visit(*follower.load, follower.factor(when), follower.parts);
+  }
   void append_follower_topologies(std::vector<const Topology*>& topologies) const;
   void append_follower_groups(double stiffness_factor, std::vector<OperatorGroup>& groups) const;
 
@@ -48,7 +56,7 @@ class Loads {
   static void add_nodal(const std::vector<Scheduled>& loads, std::size_t components, const When& when,
                         View sum);
 
-  std::size_t dimension_;
+  std::size_t components_;
   std::vector<Scheduled> dead_, temperatures_, ground_;
   std::vector<Follower> followers_;
   Vector weights_;  ///< M times a unit acceleration along each unknown's own axis

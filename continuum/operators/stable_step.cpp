@@ -11,6 +11,8 @@ namespace {
 
 constexpr int kPowerIterations = 24;
 constexpr double kStrainBetweenMeasures = 0.02;
+/// Of the range of temperatures in the body.
+constexpr double kWarmingBetweenMeasures = 0.02;
 constexpr int kLongestInterval = 32;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
@@ -39,19 +41,31 @@ Real highest_eigenvalue(const Kernel& kernel, Index batch, const Real* x, const 
 }  // namespace
 
 StableStep::StableStep(const Model& model, const Stage& stage, double gamma, Partition candidates)
-    : model_(model), gamma_(gamma), point_drag_(stage.rayleigh.mass), candidates_(std::move(candidates)) {}
+    : model_(model),
+      heat_(stage.type == StageType::heat),
+      gamma_(gamma),
+      point_drag_(stage.rayleigh.mass),
+      candidates_(std::move(candidates)) {}
 
 void StableStep::measure_batch(const BodyBlock& block, const NodalFields& fields, Index batch) {
+  if (!block.internal && !block.damper) return;
   const ElementPart& part = block.internal ? *block.internal : *block.damper;
   thread_local Reals tangent;
   tangent.resize(part.kernel().traits().tangent_size + 1);
   Nodal x;
   part.inspect(fields, batch, x.data(), nullptr, tangent.data());
+  const Real* mass = block.mass ? block.mass->diagonal(batch) : nullptr;
+  Nodal capacities;
+  if (block.stepwise) {
+    block.stepwise->inspect(fields, batch, x.data(), nullptr, capacities.data());
+    mass = capacities.data();
+  }
   const Real eigenvalue =
-      highest_eigenvalue(part.kernel(), batch, x.data(), tangent.data(),
-                         block.mass ? block.mass->diagonal(batch) : nullptr, fields.components);
+      highest_eigenvalue(part.kernel(), batch, x.data(), tangent.data(), mass, fields.components);
   for (int lane = 0; lane < block.topology->lanes(batch); ++lane) {
-    eigenvalues_[block.topology->element(batch, lane)] = lanes_of(&eigenvalue)[lane];
+    double& kept = eigenvalues_[block.topology->element(batch, lane)];
+    // A capacity can fall abruptly, as when melting ends, so a heat step never grows back.
+    kept = std::max(heat_ ? kept : 0, lanes_of(&eigenvalue)[lane]);
     strains_[block.topology->element(batch, lane)] = 0;
   }
 }
@@ -66,7 +80,22 @@ void StableStep::measure(const Body& body, const NodalFields& fields) {
       block.topology->for_each_batch([&](Index batch) { measure_batch(block, fields, batch); });
 }
 
+bool StableStep::follow_temperature(const Body& body, const NodalFields& fields) {
+  const PhaseTimer timer(Phase::set_up);
+  const auto [low, high] = std::ranges::minmax(fields.u);
+  double change = 0;
+  for (std::size_t node = 0; node < last_seen_.size(); ++node)
+    change = std::max(change, std::abs(fields.u[node] - last_seen_[node]));
+  if (ranks::max(change) <= kWarmingBetweenMeasures * (ranks::max(high) - ranks::min(low))) return false;
+  copy(fields.u, last_seen_);
+  for (const BodyBlock& block : body.blocks())
+    if (block.treatment == Treatment::explicitly)
+      block.topology->for_each_batch([&](Index batch) { measure_batch(block, fields, batch); });
+  return true;
+}
+
 bool StableStep::follow(const Body& body, const NodalFields& fields) {
+  if (heat_) return follow_temperature(body, fields);
   if (--countdown_ > 0) return false;
   const PhaseTimer timer(Phase::set_up);
   std::atomic<bool> measured = false, fast = false;
@@ -139,7 +168,22 @@ double StableStep::step_of(double mass, double damping, double stiffness) const 
   return mass > 0 ? 4 * mass / (damping + std::sqrt(damping * damping + 8 * gamma_ * stiffness * mass)) : 0;
 }
 
-StableStep::Limit StableStep::limit(const Body& body, std::span<const std::uint8_t> free) const {
+StableStep::Limit StableStep::heat_limit(const Body& body) const {
+  Limit limit{kInfinity, 0};
+  for (const BodyBlock& block : body.blocks()) {
+    const Topology& topology = *block.topology;
+    for (Index i = 0; i < topology.size() && block.treatment == Treatment::explicitly; ++i) {
+      const double step = step_of(1, eigenvalues_[topology.element(i / kLanes, i % kLanes)], 0);
+      if (step < limit.step)
+        limit = {
+            step,
+            model_.node_ids[topology.nodes()[static_cast<std::size_t>(i) * topology.nodes_per_element()]]};
+    }
+  }
+  return limit;
+}
+
+StableStep::Limit StableStep::motion_limit(const Body& body, std::span<const std::uint8_t> free) const {
   const NodalBounds sums = bounds(body, false);
   const std::size_t components = model_.dimension();
   Limit limit{kInfinity, 0};
@@ -149,12 +193,21 @@ StableStep::Limit StableStep::limit(const Body& body, std::span<const std::uint8
     if (step < limit.step && std::ranges::count(free.subspan(node * components, components), 1) > 0)
       limit = {step, model_.node_ids[node]};
   }
+  return limit;
+}
+
+StableStep::Limit StableStep::limit(const Body& body, std::span<const std::uint8_t> free) const {
+  const Limit limit = heat_ ? heat_limit(body) : motion_limit(body, free);
   if (!ranks::several()) return limit;
   return {ranks::min(limit.step), std::stoll(ranks::best_text(-limit.step, std::to_string(limit.node)))};
 }
 
 Vector StableStep::element_steps(const Body& body) const {
   Vector steps(model_.element_count(), kInfinity);
+  if (heat_) {
+    std::ranges::transform(eigenvalues_, steps.begin(), [&](double rate) { return step_of(1, rate, 0); });
+    return steps;
+  }
   const NodalBounds discrete = bounds(body, true);
   for (const BodyBlock& block : body.blocks()) {
     if (!is_candidate(block)) continue;

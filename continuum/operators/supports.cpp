@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
-#include "continuum/core/ranks.hpp"
+#include "continuum/core/halo.hpp"
 
 namespace fem::continuum {
 
 Supports::Supports(const Model& model, Index stage, std::vector<Vector>& origins)
     : model_(model),
       origins_(origins),
-      components_(model.stages[stage].is_mechanical() ? model.dimension() : 1),
+      components_(model.components(model.stages[stage])),
       first_stage_(!previous_stage(model, stage)),
       free_(static_cast<std::size_t>(model.node_count()) * components_, 1) {
   origins_.resize(model.supports.size());
@@ -31,8 +31,18 @@ Supports::Supports(const Model& model, Index stage, std::vector<Vector>& origins
   }
   // Where supports overlap, the one that has held the node longest has the last word.
   std::ranges::stable_sort(active_, std::greater{}, &Active::since);
+  if (model.stages[stage].type == StageType::heat) hold_insulated_nodes();
   for (std::size_t i = 0; i < free_.size(); ++i)
     if (free_[i] == 0) held_.push_back(i);
+}
+
+void Supports::hold_insulated_nodes() {
+  std::vector<std::uint8_t> conducts(free_.size());
+  for (const ElementBlock& block : model_.blocks)
+    if (block.type != ElementType::spring && block.type != ElementType::dashpot)
+      for (const Index node : block.nodes) conducts[node] = 1;
+  ranks::mesh.refresh(conducts);
+  for (std::size_t node = 0; node < free_.size(); ++node) free_[node] &= conducts[node];
 }
 
 std::size_t Supports::unknown(const Support& support, std::size_t member) const {

@@ -35,6 +35,8 @@ class Supports {
     Index since;  ///< the stage in which it last began
     bool moves;
   };
+  /// No heat reaches a node that has only springs and dashpots.
+  void hold_insulated_nodes();
   std::size_t unknown(const Support& support, std::size_t member) const;
 
   const Model& model_;

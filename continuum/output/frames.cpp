@@ -43,13 +43,19 @@ void write_frame(const std::filesystem::path& path, const Model& model, const Re
   add_nodal("acceleration", solution.motion.a);
   add_nodal("reaction", solution.reaction);
   add_nodal("temperature", solution.temperature);
+  add_nodal("density", solution.gas.density);
+  add_nodal("pressure", solution.gas.pressure);
+  add_nodal("mach", solution.gas.mach);
+  add_nodal("pressure_coefficient", solution.gas.pressure_coefficient);
   if (!content.explicit_elements.empty())
     writer.add("explicit", Location::elements, 1,
                Vector(content.explicit_elements.begin(), content.explicit_elements.end()));
 
-  const bool stress = wanted("stress") || wanted("mises");
-  const bool plastic = wanted("plastic_strain") && std::ranges::any_of(model.materials, &Material::plastic);
-  if (!content.results.parts.empty() && (stress || plastic)) {
+  const bool flux = stage.type == StageType::heat && wanted("heat_flux");
+  const bool stress = stage.is_mechanical() && (wanted("stress") || wanted("mises"));
+  const bool plastic = stage.is_mechanical() && wanted("plastic_strain") &&
+                       std::ranges::any_of(model.materials, &Material::plastic);
+  if (!content.results.parts.empty() && (flux || stress || plastic)) {
     // The first frame is usually of a body at rest, which needs no pass over the elements.
     const bool unstressed = content.header.step == 0 && content.header.stage == 1 &&
                             model.initial.stresses.empty() && is_zero(content.results.fields.u) &&
@@ -58,6 +64,9 @@ void write_frame(const std::filesystem::path& path, const Model& model, const Re
     for (const bool alternate : {false, true}) {
       const Vector rows = unstressed ? Vector{} : recovery.everywhere(content.results, alternate);
       const std::string suffix = alternate ? "_alternate" : "";
+      if (flux)
+        writer.add("heat_flux" + suffix, Location::points, model.dimension(),
+                   columns_of(rows, points, 0, model.dimension()));
       if (stress) writer.add("stress" + suffix, Location::points, 6, columns_of(rows, points, 0, 6));
       if (plastic) writer.add("plastic_strain" + suffix, Location::points, 1, columns_of(rows, points, 6, 1));
     }

@@ -20,6 +20,11 @@ Histories::Column Histories::column_for(const History& history, const std::strin
   static const std::map<std::string, Column> known = [] {
     std::map<std::string, Column> table{
         {"temperature", {.field = [](const Solution& s) -> const Vector& { return s.temperature; }}},
+        {"heat_flow",
+         {.kind = Kind::reaction, .field = [](const Solution& s) -> const Vector& { return s.heat_flow; }}},
+        {"density", {.field = [](const Solution& s) -> const Vector& { return s.gas.density; }}},
+        {"pressure", {.field = [](const Solution& s) -> const Vector& { return s.gas.pressure; }}},
+        {"mach", {.field = [](const Solution& s) -> const Vector& { return s.gas.mach; }}},
         {"mises", {.kind = Kind::mises}},
         {"kinetic_energy", {.kind = Kind::energy, .energy = &Energies::kinetic}},
         {"internal_energy", {.kind = Kind::energy, .energy = &Energies::internal}},

@@ -105,6 +105,36 @@ TEST(Restart, EveryIntegratorResumesExactly) {
   }
 }
 
+TEST(Restart, HeatAndFlowResumeExactlyOnAnyNumberOfThreads) {
+  const std::string plate = R"(
+    &model  space = 'plane' /
+    &block  name = 'b', element = 'quad4', divisions = 72, 60, box = 0, 1, 0, 1, grading = 3, 1 /
+    &output frames = 2, checkpoint_seconds = 0 /
+    &analysis steps = 4, )";
+  const std::string heated = R"(
+    &convection set = 'b.xmin', coefficient = 50, ambient = 9, time = '1 + t' /
+    &fix        set = 'b.ymin', dofs = 'temperature', value = 3 /
+    &history    name = 'edge', set = 'b.ymin', quantities = 'heat_flow' /
+    &material   density = 1, )";
+  for (const std::string& rest :
+       {"type = 'heat', dt = 0.1, alpha = 0.5 / &solver preconditioner = 'multilevel' /" + heated +
+            "conductivity = 1, specific_heat = 1 /",
+        "type = 'heat', dt = 4e-5 / &section integration = 'auto' /" + heated +
+            "conductivity = '1 + temperature', specific_heat = '1 + temperature/9' /",
+        "type = 'heat', dt = 1e-5, integrator = 'ebe_two_pass' /" + heated +
+            "conductivity = 1, specific_heat = 1 /",
+        std::string("type = 'flow', dt = 2e-3 / &material gamma = 1.4 / &wall / &initial density = 1, "
+                    "pressure = 'if(x < y, 2, 1)' /")}) {
+    SCOPED_TRACE(rest);
+    const Job job(plate + rest), reference(plate + rest);
+    reference.solve("--threads 1");
+    job.solve("--threads 3");
+    EXPECT_THAT(job.shell("rm job.out/summary.json && continuum job.h5 --resume --threads 2").out,
+                HasSubstr("resuming after step"));
+    expect_same_results(job, reference);
+  }
+}
+
 TEST(Restart, ASignalWritesACheckpointAndSaysHowToGoOn) {
   const Job job(kYieldingBeam + "&analysis name = 'shake', type = 'dynamic', dt = 1e-4, steps = 100000 /");
   ASSERT_TRUE(job.cinput("--set every=1e6"));

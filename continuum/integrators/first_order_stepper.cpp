@@ -1,0 +1,87 @@
+#include "continuum/integrators/first_order_stepper.hpp"
+
+#include "continuum/core/timers.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+/// A very large film coefficient swamps the right side that a linear solve is judged by. It is solved
+/// again if the residual, against the real flows, is this many times the tolerance.
+constexpr double kSwamped = 1e3;
+
+}  // namespace
+
+FirstOrderStepper::FirstOrderStepper(const StageContext& context, Solution& solution, Vector& field,
+                                     GasUnits units)
+    : context_(context),
+      model_(context.model),
+      solution_(solution),
+      field_(field),
+      units_(units),
+      supports_(model_, context.index, solution.support_origins) {}
+
+void FirstOrderStepper::build(const std::vector<Vector>& history) {
+  const PhaseTimer timer(Phase::set_up);
+  const std::vector<std::int64_t> learnt = solver_ ? solver_->memory() : std::vector<std::int64_t>{};
+  newton_.reset();
+  solver_.reset();
+  balance_.reset();
+  balance_ = std::make_unique<FieldBalance>(context_, field_, supports_, partition_, history, units_);
+  solver_ = context_.make_solver(!balance_->is_linear(), learnt);
+  newton_ = std::make_unique<Newton>(context_.newton, context_.solver.tolerance, *solver_);
+  increment_.clear();
+}
+
+void FirstOrderStepper::predict(double time) {
+  copy(field_, balance_->trial);
+  supports_.impose(time, balance_->trial);
+}
+
+StepReport FirstOrderStepper::correct(const Interval& interval) {
+  StepReport report;
+  report.failure = balance_->start(interval);
+  if (!report.converged() || !balance_->has_equations()) return report;
+  newton_->look(*balance_);
+  // Regularization starts from zero, as in the papers.
+  const bool guesses = context_.solver.method != SolverSettings::Method::regularization;
+  report = newton_->correct(
+      *balance_, {.peak_forces = peak_forces_, .distance = 0, .guess = guesses ? increment_ : ConstView{}});
+  const double swamped = kSwamped * context_.solver.tolerance * std::max(newton_->forces(), peak_forces_);
+  if (!report.converged() || !balance_->is_linear() || newton_->residual_length() <= swamped) return report;
+  StepReport again = newton_->correct(*balance_, {});
+  again.newton_iterations += report.newton_iterations;
+  again.linear_iterations += report.linear_iterations;
+  return again;
+}
+
+void FirstOrderStepper::commit() {
+  if (balance_->is_linear() && context_.stage().steps != 1) {
+    const Unknowns& unknowns = balance_->unknowns();
+    increment_.resize(unknowns.size());
+    unknowns.for_each([&](std::size_t i, std::size_t g) {
+      increment_[i] = unknowns.free()[i] != 0 ? balance_->trial[g] - field_[g] : 0;
+    });
+  }
+  peak_forces_ = std::max(peak_forces_, newton_->forces());
+  balance_->body().commit();
+  field_.swap(balance_->trial);
+}
+
+void FirstOrderStepper::exchange(Archive& archive) {
+  archive.elemental("partition", partition_);
+  std::vector<Vector> history = archive.reading() ? std::vector<Vector>{} : balance_->body().history();
+  archive.each("history", history, [&](Archive& item, Vector& values) {
+    item.elemental("values", values, static_cast<Index>(&values - history.data()));
+  });
+  if (archive.reading()) build(history);
+  const Unknowns& unknowns = balance_->unknowns();
+  unknowns.is_whole() ? archive.nodal("increment", increment_)
+                      : archive.nodal("increment", increment_, unknowns.nodes());
+  archive("peak_forces", peak_forces_);
+  std::vector<std::int64_t> learnt = solver_->memory();
+  archive("solver", learnt);
+  if (archive.reading()) solver_->restore(learnt);
+}
+
+}  // namespace fem::continuum
