@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(continuum VERSION 0.1.0 LANGUAGES C CXX)
 
 option(CONTINUUM_TESTS "Build the tests" ON)
+option(CONTINUUM_MPI "Let continuum run under mpirun, if MPI and PETSc are found" ON)
 set(CONTINUUM_ARCH native CACHE STRING "The processor to compile continuum for (-march)")
 
 if(NOT CMAKE_BUILD_TYPE)

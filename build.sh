@@ -9,12 +9,12 @@ build_packages=(
   g++ cmake ninja-build ccache pkg-config
   libcairo2-dev libcli11-dev libeigen3-dev libfmt-dev libhdf5-dev libmetis-dev libmuparser-dev
   libopenblas-dev libspectra-dev libsuitesparse-dev libvtk9-dev libxsimd-dev libxxhash-dev
-  libdeflate-dev nlohmann-json3-dev libgmock-dev libgtest-dev librapidcheck-dev fonts-dejavu-core
+  libdeflate-dev libpetsc-real-dev openmpi-bin nlohmann-json3-dev libgmock-dev libgtest-dev librapidcheck-dev fonts-dejavu-core
 )
 run_packages=(gmsh)
 test_packages=(gmsh hdf5-tools python3 python3-h5py time)
 lint_packages=(clang-format clang-tidy libomp-dev flake8 git python3 shellcheck)
-bench_packages=(gmsh calculix-ccx libbenchmark-dev libpetsc-real-dev python3 python3-meshio python3-numpy time)
+bench_packages=(gmsh calculix-ccx libbenchmark-dev python3 python3-meshio python3-numpy time)
 package_packages=(dpkg-dev file help2man)
 
 usage() {

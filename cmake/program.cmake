@@ -2,6 +2,7 @@
 function(add_program name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "/petsc/[^/]*$")  # a module of its own
   add_library(${name}_lib STATIC ${sources})
   target_link_libraries(${name}_lib PUBLIC common)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/main.cpp)

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 
 namespace fem {
@@ -15,6 +16,16 @@ struct InputError : std::runtime_error {
 struct RunError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
+
+struct Failure {
+  std::string text;
+  int status;
+
+  std::string line(std::string_view program) const;
+};
+
+/// What to tell the user of the exception that is being handled.
+Failure current_failure();
 
 /// Runs a program's body, and turns what it throws into one message and an exit status.
 int run_program(std::string_view program, const std::function<int()>& body);

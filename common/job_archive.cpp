@@ -2,13 +2,32 @@
 
 #include <xxhash.h>
 
+#include <memory>
 #include <utility>
+
+#include "common/row_picking.hpp"
 
 namespace fem {
 
 void JobArchive::fold(const void* bytes, std::size_t size) {
   hash_ = XXH3_64bits_withSeed(bytes, size, hash_);
 }
+
+template <class T>
+void JobArchive::fold_stream(const std::string& name) {
+  const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(), &XXH3_freeState);
+  XXH3_64bits_reset_withSeed(state.get(), hash_);
+  const std::size_t size = group_.size(name), window = hdf5::kWindowRows * group_.columns(name);
+  for (std::size_t first = 0; first < size; first += window) {
+    const std::vector<T> values = group_.read_range<T>(name, first, std::min(window, size - first));
+    XXH3_64bits_update(state.get(), values.data(), values.size() * sizeof(T));
+  }
+  hash_ = XXH3_64bits_digest(state.get());
+}
+
+template void JobArchive::fold_stream<double>(const std::string&);
+template void JobArchive::fold_stream<Index>(const std::string&);
+template void JobArchive::fold_stream<Id>(const std::string&);
 
 bool JobArchive::is_present(const std::string& name, bool in_memory) {
   const bool present = reading() ? group_.has(name) : in_memory;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <set>
 #include <type_traits>
 
 #include "common/enum_names.hpp"
@@ -15,9 +16,16 @@ class JobArchive {
  public:
   enum class Direction { reading, writing };
 
+  /// For reading all but the arrays that grow with the mesh.
+  struct Outline {
+    std::set<std::string>& skipped;  ///< receives their paths
+    bool hashed;                     ///< they still stream past the hash
+  };
+
   /// Everything that passes is folded into `hash`.
-  JobArchive(hdf5::Group& group, Direction direction, std::uint64_t& hash)
-      : group_(group), direction_(direction), hash_(hash) {}
+  JobArchive(hdf5::Group& group, Direction direction, std::uint64_t& hash, const Outline* outline = nullptr,
+             std::string path = {})
+      : group_(group), direction_(direction), hash_(hash), outline_(outline), path_(std::move(path)) {}
 
   void operator()(const std::string& name, double& value);
   void operator()(const std::string& name, std::int64_t& value);
@@ -29,10 +37,19 @@ class JobArchive {
   void operator()(const std::string& name, Point& value);
   void operator()(const std::string& name, std::vector<std::string>& texts);
 
-  /// An empty array is left out of the file.
+  /// An array that grows with the mesh. JobParts must know how to divide it.
   template <class T>
   requires std::is_arithmetic_v<T>
   void operator()(const std::string& name, std::vector<T>& values, std::size_t columns = 1) {
+    if (!outline_) return table(name, values, columns);
+    if (!is_present(name, false)) return;
+    outline_->skipped.insert(path_ + name);
+    if (outline_->hashed) fold_stream<T>(name);
+  }
+
+  /// An array that does not. An empty one of either kind is left out of the file.
+  template <class T>
+  void table(const std::string& name, std::vector<T>& values, std::size_t columns = 1) {
     if (!is_present(name, !values.empty())) return;
     if (reading()) {
       values = group_.read<T>(name);
@@ -47,7 +64,7 @@ class JobArchive {
   void operator()(const std::string& name, std::vector<T>& list) {
     if (!is_present(name, !list.empty())) return;
     hdf5::Group group = enter(name);
-    JobArchive items(group, direction_, hash_);
+    JobArchive items(group, direction_, hash_, outline_, path_ + name + "/");
     auto count = static_cast<std::int64_t>(list.size());
     items("count", count);
     for (std::int64_t i = 0; i < count; ++i)
@@ -74,7 +91,7 @@ class JobArchive {
   requires std::is_class_v<T>
   void operator()(const std::string& name, T& object) {
     hdf5::Group group = enter(name);
-    JobArchive members(group, direction_, hash_);
+    JobArchive members(group, direction_, hash_, outline_, path_ + name + "/");
     describe(members, object);
   }
 
@@ -84,11 +101,15 @@ class JobArchive {
   hdf5::Group enter(const std::string& name) { return reading() ? group_.open(name) : group_.create(name); }
   void fold(const void* bytes, std::size_t size);
   template <class T>
+  void fold_stream(const std::string& name);
+  template <class T>
   void attribute(const std::string& name, T& value);
 
   hdf5::Group& group_;
   Direction direction_;
   std::uint64_t& hash_;
+  const Outline* outline_;
+  std::string path_;
 };
 
 }  // namespace fem

@@ -4,6 +4,7 @@
 
 #include "common/errors.hpp"
 #include "common/job_archive.hpp"
+#include "common/job_outline.hpp"
 #include "common/model_consistency.hpp"
 
 namespace fem {
@@ -14,8 +15,8 @@ static void describe(JobArchive& io, Function& function) {
   io("name", function.name);
   io("expression", function.expression);
   io("argument", function.argument);
-  io("abscissas", function.abscissas);
-  io("ordinates", function.ordinates);
+  io.table("abscissas", function.abscissas);
+  io.table("ordinates", function.ordinates);
   io("scale", function.scale);
   io("outside", function.outside);
 }
@@ -43,7 +44,7 @@ static void describe(JobArchive& io, Material& material) {
   io("kinematic", material.kinematic);
   io("saturation_stress", material.saturation_stress);
   io("saturation_exponent", material.saturation_exponent);
-  io("curve", material.curve, 2);
+  io.table("curve", material.curve, 2);
   io("update", material.update);
   io("update_alpha", material.update_alpha);
   io("rate", material.rate);
@@ -89,7 +90,7 @@ static void describe(JobArchive& io, Set& set) {
 
 static void describe(JobArchive& io, Timing& timing) {
   io("time", timing.time);
-  io("stages", timing.stages);
+  io.table("stages", timing.stages);
 }
 
 static void describe(JobArchive& io, Support& support) {
@@ -194,11 +195,13 @@ static void describe(JobArchive& io, Model& model) {
 namespace {
 
 const hdf5::Format kJobFormat{.kind = "job", .version = 1};
+constexpr const char* kChanged = "its content has changed since it was written";
 
 /// Returns the fingerprint.
-std::string transfer(hdf5::Group& file, JobArchive::Direction direction, Model& model) {
+std::string transfer(hdf5::Group& file, JobArchive::Direction direction, Model& model,
+                     const JobArchive::Outline* outline = nullptr) {
   std::uint64_t hash = 0;
-  JobArchive archive(file, direction, hash);
+  JobArchive archive(file, direction, hash, outline);
   describe(archive, model);
   return fmt::format("{:016x}", hash);
 }
@@ -218,13 +221,27 @@ Model read_job(const std::filesystem::path& path) {
   model.fingerprint = transfer(file, JobArchive::Direction::reading, model);
   std::string fault = find_inconsistency(model);
   if (fault.empty() && model.fingerprint != file.get<std::string>("fingerprint")) {
-    fault = "its content has changed since it was written";
+    fault = kChanged;
   }
-  if (!fault.empty()) {
-    throw InputError(
-        fmt::format("{}: the job is inconsistent: {}. Make it again with cinput.", path.string(), fault));
-  }
+  if (!fault.empty()) refuse_job(path, fault);
   return model;
+}
+
+hdf5::Reader open_job(const std::filesystem::path& path) { return {path, kJobFormat}; }
+
+Model read_outline(hdf5::Reader& file, const std::filesystem::path& path, bool verify,
+                   std::set<std::string>& skipped) {
+  Model model;
+  const JobArchive::Outline outline{skipped, verify};
+  const std::string found = transfer(file, JobArchive::Direction::reading, model, &outline);
+  model.fingerprint = file.get<std::string>("fingerprint");
+  if (verify && found != model.fingerprint) refuse_job(path, kChanged);
+  return model;
+}
+
+void refuse_job(const std::filesystem::path& path, const std::string& fault) {
+  throw InputError(
+      fmt::format("{}: the job is inconsistent: {}. Make it again with cinput.", path.string(), fault));
 }
 
 }  // namespace fem

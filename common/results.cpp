@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <unordered_map>
+#include <utility>
 
 #include "common/errors.hpp"
 
@@ -33,6 +34,70 @@ Index family_of(const Model& model, const ElementBlock& block) {
   return 2 * model.sections[block.section].material + (block.type == ElementType::bar2 ? 1 : 0);
 }
 
+/// Fills a frame's fields from the ranks' files.
+class PartReader {
+ public:
+  PartReader(const Model& model, const ResultPoints& points, Frame& frame)
+      : model_(model), frame_(frame), next_point_(model.node_ids.size() + points.copied_nodes.size(), kNone) {
+    for (auto copy = static_cast<Index>(points.copied_nodes.size()); copy-- > 0;) {
+      const Index point = model.node_count() + copy;
+      next_point_[point] = std::exchange(next_point_[points.copied_nodes[copy]], point);
+    }
+    filled_ = {std::vector<bool>(model.node_ids.size()), std::vector<bool>(next_point_.size()),
+               std::vector<bool>(model.element_count())};
+  }
+
+  void add(const std::filesystem::path& path) {
+    const hdf5::Reader file(path, kFrameFormat);
+    const FrameHeader header = header_of(file), &first = frame_.header;
+    if (header.fingerprint != first.fingerprint || header.stage != first.stage || header.step != first.step ||
+        header.mode != first.mode) {
+      throw InputError(path.string() + ": this part belongs to another frame. Run continuum again.");
+    }
+    std::array<std::optional<std::vector<Index>>, 3> rows;
+    for (Field& field : frame_.fields) {
+      const auto location = static_cast<std::size_t>(field.location);
+      std::optional<std::vector<Index>>& own = rows[location];
+      if (!own) own = rows_of(file, field.location);
+      const std::size_t width = field.components;
+      std::vector<double> values(own->size() * width);
+      file.open(kGroups[location]).read_into<double>(field.name, values);
+      for (std::size_t i = 0; i < own->size(); ++i)
+        std::copy_n(&values[i * width], width, &field.values[(*own)[i] * width]);
+    }
+  }
+
+  bool is_complete() const {
+    return std::ranges::all_of(frame_.fields, [&](const Field& field) {
+      const std::vector<bool>& filled = filled_[static_cast<std::size_t>(field.location)];
+      return std::find(filled.begin(), filled.end(), false) == filled.end();
+    });
+  }
+
+ private:
+  static constexpr Index kNone = -1;
+
+  /// A node that is named again means its next point.
+  std::vector<Index> rows_of(const hdf5::Group& file, Location location) {
+    const std::string name = kGroups[static_cast<std::size_t>(location)] + "_of";
+    std::vector<bool>& filled = filled_[static_cast<std::size_t>(location)];
+    const Index count = location == Location::elements ? model_.element_count() : model_.node_count();
+    std::vector<Index> rows = file.read<Index>(name);
+    for (Index& row : rows) {
+      if (row < 0 || row >= count) file.reject(name, "is out of range");
+      while (location == Location::points && filled[row] && next_point_[row] != kNone) row = next_point_[row];
+      if (filled[row]) file.reject(name, "repeats a row");
+      filled[row] = true;
+    }
+    return rows;
+  }
+
+  const Model& model_;
+  Frame& frame_;
+  std::vector<Index> next_point_;  ///< at the same node
+  std::array<std::vector<bool>, 3> filled_;
+};
+
 }  // namespace
 
 std::filesystem::path results_folder(const std::filesystem::path& job) {
@@ -41,6 +106,10 @@ std::filesystem::path results_folder(const std::filesystem::path& job) {
 
 std::filesystem::path frame_path(const std::filesystem::path& folder, std::int64_t frame) {
   return folder / fmt::format("frame_{:06}.h5", frame);
+}
+
+std::filesystem::path frame_part_path(std::filesystem::path frame, std::int64_t rank) {
+  return rank == 0 ? frame : frame.replace_extension(fmt::format(".{}.h5", rank));
 }
 
 ResultPoints result_points(const Model& model) {
@@ -71,8 +140,30 @@ const Field* Frame::find(std::string_view name) const {
   return found == fields.end() ? nullptr : &*found;
 }
 
-FrameWriter::FrameWriter(const std::filesystem::path& path, const FrameHeader& header)
-    : file_(path, kFrameFormat) {
+FramePart::FramePart(const Model& model, const ResultPoints& points, int rank, int ranks)
+    : rank(rank), ranks(ranks) {
+  const ModelPart& part = model.part.value();
+  const auto keep = [&](Location location, Index row, Index place) {
+    rows[static_cast<std::size_t>(location)].push_back(row);
+    places[static_cast<std::size_t>(location)].push_back(place);
+  };
+  for (Index node = 0; node < part.owned_nodes; ++node) {
+    keep(Location::nodes, node, part.nodes[node]);
+    keep(Location::points, node, part.nodes[node]);
+  }
+  for (Index point = model.node_count(); const Index node : points.copied_nodes) {
+    if (model.owns_node(node)) keep(Location::points, point, part.nodes[node]);
+    ++point;
+  }
+  for (Index element = 0; element < std::ssize(part.elements); ++element) {
+    if (model.owns_element(element)) keep(Location::elements, element, part.elements[element]);
+  }
+}
+
+FrameWriter::FrameWriter(const std::filesystem::path& path, const FrameHeader& header,
+                         std::optional<FramePart> part)
+    : file_(frame_part_path(path, part ? part->rank : 0), kFrameFormat), part_(std::move(part)) {
+  if (part_) file_.set<std::int64_t>("ranks", part_->ranks);
   file_.set("fingerprint", header.fingerprint);
   file_.set("stage", header.stage);
   file_.set("step", header.step);
@@ -85,6 +176,17 @@ FrameWriter::FrameWriter(const std::filesystem::path& path, const FrameHeader& h
 void FrameWriter::add(const std::string& name, Location location, int components,
                       std::span<const double> values) {
   const std::string& group = kGroups[static_cast<std::size_t>(location)];
+  std::vector<double> own;
+  if (part_) {
+    const std::vector<Index>& rows = part_->rows[static_cast<std::size_t>(location)];
+    if (!file_.has(group))
+      file_.write<Index>(group + "_of", part_->places[static_cast<std::size_t>(location)]);
+    own.reserve(rows.size() * components);
+    for (const std::size_t row : rows) {
+      for (int c = 0; c < components; ++c) own.push_back(values[row * components + c]);
+    }
+    values = own;
+  }
   (file_.has(group) ? file_.open(group) : file_.create(group)).write_sparingly(name, values, components);
 }
 
@@ -114,9 +216,15 @@ Frame read_frame(const std::filesystem::path& path, const Model& model, const Re
       if (components < 1 || components > 9) group.reject(name, "has the wrong number of components");
       Field field{name, static_cast<Location>(location), static_cast<int>(components),
                   std::vector<double>(rows[location] * components)};
-      group.read_into<double>(name, field.values);
+      if (!file.has("ranks")) group.read_into<double>(name, field.values);
       frame.fields.push_back(std::move(field));
     }
+  }
+  if (file.has("ranks")) {
+    PartReader parts(model, points, frame);
+    for (std::int64_t rank = 0; rank < file.get<std::int64_t>("ranks"); ++rank)
+      parts.add(frame_part_path(path, rank));
+    if (!parts.is_complete()) file.reject("ranks", "leaves some rows out");
   }
   return frame;
 }

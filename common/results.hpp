@@ -15,6 +15,8 @@ namespace fem {
 std::filesystem::path results_folder(const std::filesystem::path& job);
 /// JOB.out/frame_000012.h5. Frames count from 0 without gaps.
 std::filesystem::path frame_path(const std::filesystem::path& folder, std::int64_t frame);
+/// frame_000012.3.h5: rank 3's part of a frame. The first rank's is the frame's own file.
+std::filesystem::path frame_part_path(std::filesystem::path frame, std::int64_t rank);
 
 /// The points at which stress is reported. Stress is never averaged across materials, nor between
 /// bars and solids, so a node has a point for each that meets there. Point i is node i for all the
@@ -58,15 +60,27 @@ struct Frame {
   const Field* find(std::string_view name) const;
 };
 
+/// What one rank writes of a frame: the rows that it owns.
+struct FramePart {
+  FramePart(const Model& model, const ResultPoints& points, int rank, int ranks);
+
+  int rank, ranks;
+  /// By Location: the rows, and their nodes or elements in the whole model.
+  std::array<std::vector<Index>, 3> rows, places;
+};
+
 /// Takes one field at a time, so that a frame is never held twice.
 class FrameWriter {
  public:
-  FrameWriter(const std::filesystem::path& path, const FrameHeader& header);
+  /// The first rank must commit last, so that a frame appears whole.
+  FrameWriter(const std::filesystem::path& path, const FrameHeader& header,
+              std::optional<FramePart> part = {});
   void add(const std::string& name, Location location, int components, std::span<const double> values);
   void commit();
 
  private:
   hdf5::Writer file_;
+  std::optional<FramePart> part_;
 };
 
 FrameHeader read_frame_header(const std::filesystem::path& path);

@@ -1,11 +1,12 @@
 #include <CLI/CLI.hpp>
 
-#include "common/errors.hpp"
 #include "continuum/analyses/run.hpp"
+#include "continuum/core/launch.hpp"
 #include "continuum/core/process.hpp"
+#include "continuum/core/ranks.hpp"
 
 int main(int argc, char** argv) {
-  return fem::run_program("continuum", [&] {
+  return fem::continuum::ranks::run_launched([&] {
     fem::continuum::RunOptions options;
     int threads = 0;
     CLI::App app{"Runs the stages of a job that cinput has prepared, and writes the results to JOB.out/.",
@@ -27,9 +28,10 @@ int main(int argc, char** argv) {
     try {
       app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
-      return app.exit(error) == 0 ? 0 : 2;
+      if (fem::continuum::ranks::is_first()) app.exit(error);
+      return error.get_exit_code() == 0 ? 0 : 2;
     }
-    fem::continuum::prepare_process(threads);
+    fem::continuum::prepare_process(threads > 0 ? threads : fem::continuum::ranks::fair_threads());
     fem::continuum::run_job(options);
     return 0;
   });

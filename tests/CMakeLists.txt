@@ -41,6 +41,9 @@ set_source_files_properties(unit/continuum/materials_test.cpp PROPERTIES COMPILE
 add_suite(test_cplot unit/cplot LIBRARIES cplot_lib ${VTK_LIBRARIES} PROGRAMS cinput continuum cplot)
 add_suite(test_verification verification PROGRAMS cinput continuum)
 add_suite(test_cli cli PROGRAMS cinput continuum cplot)
+if(TARGET continuum_petsc)
+  add_suite(test_mpi mpi PROGRAMS cinput continuum cplot)
+endif()
 
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/benchmarks/CMakeLists.txt)
   set_directory_properties(PROPERTIES COMPILE_OPTIONS "${release_options}")

@@ -29,12 +29,15 @@ class ModalStage {
     StageSummary& summary = run_.stage_summary();
     summary.solver = modes.method;
     summary.linear_iterations = modes.iterations;
-    summary.equations = std::ssize(supports_.free()) - std::ssize(supports_.held());
+    summary.equations = ranks::mesh.count(supports_.free());
     if (!modes.failure.empty()) throw AnalysisFailure(modes.failure);
     if (std::ssize(modes.shapes) < context_.stage().modes)
-      run_.warn(fmt::format("the model has only {} modes, one for each free unknown with mass", modes.shapes.size()));
+      run_.warn(fmt::format("the model has only {} modes, one for each free unknown with mass",
+                            modes.shapes.size()));
     if (modes.eigenvalues.front() < -modes.zero)
-      run_.warn("this state is unstable: a negative frequency stands for a mode that buckles, and grows at that rate");
+      run_.warn(
+          "this state is unstable: a negative frequency stands for a mode that buckles, and grows at that "
+          "rate");
     for (double& eigenvalue : modes.eigenvalues)
       if (eigenvalue < 0 && eigenvalue >= -modes.zero) eigenvalue = 0;
     describe(modes);
@@ -70,10 +73,11 @@ class ModalStage {
               balance_.define_matrix({.stiffness = stiffness, .mass = mass}, std::array{1.0});
               return balance_.matrix();
             },
-            .mass = [this](ConstView x, View y) {
-              balance_.body().inertia(x, y);
-              for (const std::size_t i : supports_.held()) y[i] = 0;
-            }};
+            .mass =
+                [this](ConstView x, View y) {
+                  balance_.body().inertia(x, y);
+                  for (const std::size_t i : supports_.held()) y[i] = 0;
+                }};
   }
 
   /// A mode's participation factor is its share in a motion of the ground; the square is its effective mass.
@@ -82,7 +86,8 @@ class ModalStage {
     Vector& frequencies = summary.lists["frequencies"] = {};
     std::vector<std::string> lines;
     for (const double eigenvalue : modes.eigenvalues) {
-      frequencies.push_back(std::copysign(std::sqrt(std::abs(eigenvalue)), eigenvalue) / (2 * std::numbers::pi));
+      frequencies.push_back(std::copysign(std::sqrt(std::abs(eigenvalue)), eigenvalue) /
+                            (2 * std::numbers::pi));
       lines.push_back(fmt::format("  {:4} {:14.7g}", frequencies.size(), frequencies.back()));
     }
     std::string heading = "  mode      frequency";
@@ -92,12 +97,12 @@ class ModalStage {
     for (std::size_t axis = run_.model.space == Space::axisymmetric ? 1 : 0; axis < dimension; ++axis) {
       for (std::size_t i = 0; i < translation.size(); ++i) translation[i] = i % dimension == axis ? 1 : 0;
       balance_.body().inertia(translation, inertia);
-      const double total = summary.figures["total_mass"] = dot(translation, inertia);
+      const double total = summary.figures["total_mass"] = ranks::mesh.dot(translation, inertia);
       Vector& factors = summary.lists[fmt::format("participation_{}", "xyz"[axis])] = {};
       Vector& masses = summary.lists[fmt::format("effective_mass_{}", "xyz"[axis])] = {};
       heading += fmt::format("   mass in {}", "xyz"[axis]);
       for (std::size_t k = 0; k < lines.size(); ++k) {
-        factors.push_back(dot(modes.shapes[k], inertia));
+        factors.push_back(ranks::mesh.dot(modes.shapes[k], inertia));
         masses.push_back(factors.back() * factors.back());
         lines[k] += fmt::format(" {:9.2f} %", 100 * masses.back() / total);
       }

@@ -6,7 +6,9 @@
 #include "continuum/analyses/modal_stage.hpp"
 #include "continuum/analyses/stepped_stage.hpp"
 #include "continuum/core/failure.hpp"
+#include "continuum/core/launch.hpp"
 #include "continuum/core/timers.hpp"
+#include "continuum/distribution/own_part.hpp"
 
 namespace fem::continuum {
 
@@ -14,15 +16,19 @@ namespace {
 
 Model read_model(const std::filesystem::path& job) {
   const PhaseTimer timer(Phase::reading);
-  Model model = read_job(job);
+  Model model = ranks::several() ? read_own_part(job) : read_job(job);
   if (model.stages.empty())
     throw InputError(job.string() + ": there is nothing to run. Add an &analysis group to the deck.");
   return model;
 }
 
-/// Whether --resume finds the job already done.
+/// Whether --resume finds the job already done. Refuses to run over an unfinished one unasked.
 bool is_done(const ResultsFolder& folder, const Model& model, const RunOptions& options) {
-  if (!std::filesystem::exists(folder.summary())) return false;
+  if (!options.resume && !options.fresh && folder.is_unfinished())
+    throw InputError(
+        fmt::format("{} holds an unfinished run. Go on with --resume, or start again with --fresh.",
+                    folder.path().string()));
+  if (!options.resume || !std::filesystem::exists(folder.summary())) return false;
   const auto [fingerprint, completed] = read_outcome(folder.summary());
   if (fingerprint != model.fingerprint)
     throw InputError(fmt::format(
@@ -67,28 +73,31 @@ void finish(RunState& run, const ResultsFolder& folder) {
 
 void run_job(const RunOptions& options) {
   const Model model = read_model(options.job);
-  const ResultsFolder folder(options.job);
+  std::unique_ptr<const ResultsFolder> locked;
+  bool done = false;
+  ranks::together([&] {
+    locked = std::make_unique<const ResultsFolder>(options.job);
+    done = ranks::is_first() && is_done(*locked, model, options);
+  });
+  const ResultsFolder& folder = *locked;
   RunState run(model, folder, options);
-  if (options.resume) {
-    if (is_done(folder, model, options))
-      return run.progress.say("this run is complete; there is nothing to resume");
-    run.restore();
-  } else if (!options.fresh && folder.is_unfinished()) {
-    throw InputError(
-        fmt::format("{} holds an unfinished run. Go on with --resume, or start again with --fresh.",
-                    folder.path().string()));
-  }
+  if (ranks::any(done)) return run.progress.say("this run is complete; there is nothing to resume");
+  if (options.resume) ranks::together([&] { run.restore(); });
   // A bad --set must be refused before any result is replaced.
   for (Index stage = 0; stage < std::ssize(model.stages); ++stage) run.context_for(stage);
-  if (!run.recorder.has_frames()) folder.clear();
   catch_stop_signals();
-  run.recorder.open(run.options.residuals);
-  run.progress.say(fmt::format("{}: {} nodes, {} elements",
-                               model.title.empty() ? options.job.string() : model.title, model.node_count(),
-                               model.element_count()));
+  ranks::on_first([&] {
+    if (!run.recorder.has_frames()) folder.clear();
+    run.recorder.open(run.options.residuals);
+  });
+  run.progress.say(fmt::format("{}: {} nodes, {} elements{}",
+                               model.title.empty() ? options.job.string() : model.title,
+                               model.whole_node_count(), model.whole_element_count(),
+                               ranks::several() ? fmt::format(", on {} ranks", ranks::count()) : ""));
   try {
     run_stages(run);
   } catch (const AnalysisFailure& failure) {
+    ranks::meet_in_failure();
     run.summary.failure = fmt::format("stage '{}': {}", model.stages[run.stage].name, failure.what());
     finish(run, folder);
     throw AnalysisFailure(

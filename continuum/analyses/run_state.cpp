@@ -8,20 +8,38 @@
 
 #include "common/errors.hpp"
 #include "common/spelling.hpp"
+#include "continuum/core/launch.hpp"
 #include "continuum/core/timers.hpp"
 
 namespace fem::continuum {
 
 namespace {
 
-const hdf5::Format kCheckpointFormat{"checkpoint", 1};
-
-volatile std::sig_atomic_t stop_asked = 0;
+volatile std::sig_atomic_t stop_asked = 0, stop_announced = 1;
 
 void ask_to_stop(int /*signal*/) {
   stop_asked = 1;
+  if (stop_announced == 0) return;
   constexpr std::string_view kText = "\ncontinuum: stopping after this step; signal again to stop at once\n";
   [[maybe_unused]] const ssize_t written = ::write(STDERR_FILENO, kText.data(), kText.size());
+}
+
+void refuse_if_serial(const Stage& stage, const SolverSettings& solver) {
+  using Method = SolverSettings::Method;
+  using Preconditioner = SolverSettings::Preconditioner;
+  const auto refuse = [&](std::string_view what, std::string_view cure) {
+    throw InputError(
+        fmt::format("stage '{}': {} takes the elements one after another, which ranks cannot share. Use {}, "
+                    "or run as one process.",
+                    stage.name, what, cure));
+  };
+  const bool sweeps = solver.method != Method::automatic && solver.method != Method::direct &&
+                      solver.preconditioner != Preconditioner::multilevel &&
+                      solver.preconditioner != Preconditioner::jacobi;
+  if (sweeps && solver.ordering == SolverSettings::Ordering::natural)
+    refuse("ordering = 'natural'", "ordering = 'coloured'");
+  if (stage.integrator.name == Integrator::ebe_one_pass || stage.integrator.name == Integrator::ebe_two_pass)
+    refuse("an element-by-element integrator", "integrator = 'trapezoidal'");
 }
 
 /// Appends the overrides of one group to a stage's own settings.
@@ -43,6 +61,7 @@ std::vector<Setting> overridden(std::vector<Setting> settings, const std::vector
 }  // namespace
 
 void catch_stop_signals() {
+  stop_announced = ranks::is_first() ? 1 : 0;
   struct sigaction action {};
   action.sa_handler = ask_to_stop;
   action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
@@ -80,20 +99,16 @@ void RunState::exchange(Archive& archive) {
 
 void RunState::restore() {
   if (!std::filesystem::exists(folder_.checkpoint())) return;
-  const hdf5::Reader& file = checkpoint_file_.emplace(folder_.checkpoint(), kCheckpointFormat);
-  if (file.get<std::string>("fingerprint") != model.fingerprint)
-    throw InputError(
-        fmt::format("{}: this checkpoint belongs to another version of {}. Start again with --fresh.",
-                    folder_.checkpoint().string(), options.job.string()));
+  const Checkpoint& file = checkpoint_file_.emplace(folder_, model, options.job);
   const RunOptions given = options;
-  Archive archive(model, file.open("run"), true);
+  Archive archive = file.open("run");
   exchange(archive);
   if (stage < 0 || stage > std::ssize(model.stages) || std::ssize(summary.stages) < stage)
     throw InputError(folder_.checkpoint().string() +
                      ": this checkpoint is damaged. Start again with --fresh.");
   options.overrides.insert(options.overrides.end(), given.overrides.begin(), given.overrides.end());
   options.residuals = options.residuals || given.residuals;
-  if (file.has("stage")) stage_checkpoint_.emplace(model, file.open("stage"), true);
+  if (file.has("stage")) stage_checkpoint_.emplace(file.open("stage"));
 }
 
 void RunState::count_time() {
@@ -104,25 +119,23 @@ void RunState::count_time() {
 }
 
 void RunState::pause(Stepper* stepper, const std::function<void(Archive&)>& exchange_stage) {
-  const bool stopping = stop_asked != 0;
   const double waited = std::chrono::duration<double>(Clock::now() - checkpointed_).count();
-  if (!stopping && waited < model.stages[stage].output.checkpoint_seconds) return;
+  std::array<double, 2> reasons{static_cast<double>(stop_asked), waited};
+  ranks::reduce(reasons, Engine::Reduction::max);
+  const bool stopping = reasons[0] != 0;
+  if (!stopping && reasons[1] < model.stages[stage].output.checkpoint_seconds) return;
   const PhaseTimer timer(Phase::writing);
   checkpoint_file_.reset();
   count_time();
   recorder.flush(true);
   if (stepper) stepper->hand_over();
-  hdf5::Writer file(folder_.checkpoint(), kCheckpointFormat);
-  file.set("fingerprint", model.fingerprint);
-  {
-    Archive run(model, file.create("run"), false);
+  write_checkpoint(folder_, model, [&](Archive& archive) {
+    Archive run = archive.within("run");
     exchange(run);
-  }
-  if (stepper) {
-    Archive own(model, file.create("stage"), false);
+    if (!stepper) return;
+    Archive own = archive.within("stage");
     exchange_stage(own);
-  }
-  file.commit(true);
+  });
   checkpointed_ = Clock::now();
   if (stopping) throw RunError("stopped by a signal. A checkpoint is written: go on with --resume.");
 }
@@ -136,6 +149,7 @@ StageContext RunState::context_for(Index index) {
       newton_settings(overridden(settings.newton, options.overrides, "newton")),
       {.note = [this](const std::string& text) { progress.say("  " + text); }, .iterated = {}},
       [this](const std::string& text) { warn(text); }};
+  if (ranks::several()) refuse_if_serial(settings, context.solver);
   if (options.residuals || progress.has_bar())
     context.listener.iterated = [this](int iteration, double residual) {
       progress.iteration(iteration, residual);

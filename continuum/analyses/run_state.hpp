@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "continuum/analyses/run.hpp"
+#include "continuum/output/checkpoint.hpp"
 #include "continuum/output/progress.hpp"
 #include "continuum/output/recorder.hpp"
 #include "continuum/output/summary.hpp"
@@ -48,7 +49,7 @@ class RunState {
   void exchange(Archive& archive);
 
   const ResultsFolder& folder_;
-  std::optional<hdf5::Reader> checkpoint_file_;  ///< its groups close with it
+  std::optional<Checkpoint> checkpoint_file_;  ///< its groups close with it
   std::optional<Archive> stage_checkpoint_;
   Clock::time_point counted_, checkpointed_;
 };

@@ -22,6 +22,7 @@ class Recovery {
 
   /// For each point, kPointResults values and then their total weight.
   static constexpr int kColumns = kPointResults + 1;
+  const ResultPoints& points() const { return points_; }
   std::size_t point_count() const { return model_.node_ids.size() + points_.copied_nodes.size(); }
 
   /// [point][kColumns], by the usual method or the other one.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "continuum/core/launch.hpp"
 #include "continuum/core/timers.hpp"
 
 namespace fem::continuum {
@@ -32,7 +33,9 @@ void write_frame(const std::filesystem::path& path, const Model& model, const Re
   const auto wanted = [&](const char* name) {
     return stage.output.fields.empty() || std::ranges::count(stage.output.fields, name) > 0;
   };
-  FrameWriter writer(path, content.header);
+  std::optional<FramePart> part;
+  if (model.part) part.emplace(model, recovery.points(), ranks::self(), ranks::count());
+  FrameWriter writer(path, content.header, std::move(part));
   const auto add_nodal = [&](const char* name, const Vector& values) {
     if (!values.empty() && wanted(name))
       writer.add(name, Location::nodes, static_cast<int>(values.size() / model.node_ids.size()), values);
@@ -62,7 +65,10 @@ void write_frame(const std::filesystem::path& path, const Model& model, const Re
       if (plastic) writer.add("plastic_strain" + suffix, Location::points, 1, columns_of(rows, points, 6, 1));
     }
   }
-  writer.commit();
+  ranks::together([&] {
+    if (!ranks::is_first()) writer.commit();
+  });
+  ranks::on_first([&] { writer.commit(); });
 }
 
 }  // namespace fem::continuum

@@ -68,22 +68,24 @@ Histories::Histories(const Model& model, const Recovery& recovery) : model_(mode
   values_.resize(columns_.size());
 }
 
-double Histories::nodal_value(const Column& column, const Solution& solution) const {
+Histories::Share Histories::nodal_share(const Column& column, const Solution& solution) const {
   const Vector& field = column.field(solution);
   const std::size_t components = field.size() / model_.node_ids.size();
-  double sum = 0;
-  if (static_cast<std::size_t>(column.component) < components)
-    for (const Index node : column.history->nodes) sum += field[node * components + column.component];
-  if (column.kind == Column::Kind::reaction) return sum;
-  const double ground =
-      column.kind == Column::Kind::absolute_acceleration ? solution.ground_acceleration[column.component] : 0;
-  return sum / static_cast<double>(column.history->nodes.size()) + ground;
+  double sum = 0, nodes = 0;
+  for (const Index node : column.history->nodes) {
+    if (!model_.owns_node(node)) continue;
+    if (static_cast<std::size_t>(column.component) < components)
+      sum += field[node * components + column.component];
+    ++nodes;
+  }
+  return {sum, nodes};
 }
 
-double Histories::point_value(const Column& column, const Vector& recovered) const {
+Histories::Share Histories::point_share(const Column& column, const Vector& recovered) const {
   double sum = 0;
-  int nodes = 0;
+  double nodes = 0;
   for (std::size_t i = 0; i < column.history->nodes.size(); ++i) {
+    if (!model_.owns_node(column.history->nodes[i])) continue;
     double at_node = 0;
     int copies = 0;
     for (const Index place : probe_->points_of_node[column.first_probed + i]) {
@@ -96,7 +98,7 @@ double Histories::point_value(const Column& column, const Vector& recovered) con
     sum += at_node / copies;
     ++nodes;
   }
-  return nodes > 0 ? sum / nodes : 0;
+  return {sum, nodes};
 }
 
 const Vector& Histories::values(const Solution& solution, const ResultSource* stresses,
@@ -107,14 +109,25 @@ const Vector& Histories::values(const Solution& solution, const ResultSource* st
     probe_revision_ = revision;
     recovered = recovery_.around(*stresses, *probe_);
   }
+  shares_.clear();
+  for (const Column& column : columns_) {
+    Share share{};
+    if (column.field) share = nodal_share(column, solution);
+    if (!column.field && !column.energy && !recovered.empty()) share = point_share(column, recovered);
+    shares_.insert(shares_.end(), share.begin(), share.end());
+  }
+  if (!shares_.empty()) ranks::sum_each(shares_);
   for (std::size_t c = 0; c < columns_.size(); ++c) {
     const Column& column = columns_[c];
+    const double sum = shares_[2 * c], nodes = shares_[2 * c + 1];
     if (column.energy) {
       values_[c] = solution.energies.*column.energy;
-    } else if (column.field) {
-      values_[c] = nodal_value(column, solution);
-    } else if (!recovered.empty()) {
-      values_[c] = point_value(column, recovered);
+    } else if (column.kind == Column::Kind::reaction) {
+      values_[c] = sum;
+    } else if (column.field || stresses) {
+      values_[c] = nodes > 0 ? sum / nodes : 0;
+      if (column.kind == Column::Kind::absolute_acceleration)
+        values_[c] += solution.ground_acceleration[column.component];
     }
   }
   return values_;

@@ -28,8 +28,10 @@ class Histories {
     std::size_t first_probed = 0;  ///< where the history's nodes begin among `probed_`
   };
   static Column column_for(const History& history, const std::string& quantity);
-  double nodal_value(const Column& column, const Solution& solution) const;
-  double point_value(const Column& column, const Vector& recovered) const;
+  /// Over this rank's own nodes: the sum of the values, and how many they are.
+  using Share = std::array<double, 2>;
+  Share nodal_share(const Column& column, const Solution& solution) const;
+  Share point_share(const Column& column, const Vector& recovered) const;
 
   const Model& model_;
   const Recovery& recovery_;
@@ -38,7 +40,7 @@ class Histories {
   std::vector<Index> probed_;
   std::optional<Recovery::Probe> probe_;
   std::int64_t probe_revision_ = 0;
-  Vector values_;
+  Vector shares_, values_;
 };
 
 }  // namespace fem::continuum

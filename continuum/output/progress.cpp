@@ -7,6 +7,8 @@
 #include <cmath>
 #include <cstdio>
 
+#include "continuum/core/ranks.hpp"
+
 namespace fem::continuum {
 
 namespace {
@@ -29,7 +31,8 @@ void show(std::FILE* stream, const std::string& text) {
 
 }  // namespace
 
-Progress::Progress(bool quiet) : quiet_(quiet), bar_(!quiet && ::isatty(STDOUT_FILENO) != 0) {}
+Progress::Progress(bool quiet)
+    : quiet_(quiet || !ranks::is_first()), bar_(!quiet_ && ::isatty(STDOUT_FILENO) != 0) {}
 
 double Progress::seconds_since(Clock::time_point then) const {
   return std::chrono::duration<double>(Clock::now() - then).count();
@@ -47,7 +50,7 @@ void Progress::say(const std::string& line) {
 
 void Progress::warn(const std::string& line) {
   erase_bar();
-  show(stderr, "continuum: warning: " + line + '\n');
+  if (ranks::is_first()) show(stderr, "continuum: warning: " + line + '\n');
 }
 
 void Progress::begin_stage(double fraction_done) {

@@ -23,12 +23,14 @@ void Recorder::open(bool with_residuals) {
 void Recorder::add_row(const StepPlace& place, const Solution& solution, const ResultSource* stresses,
                        std::int64_t revision) {
   const Vector& values = histories_.values(solution, stresses, revision);
+  if (!history_) return;
   row_.assign(1, place.time);
   row_.insert(row_.end(), values.begin(), values.end());
   history_->add_row(std::array<std::int64_t, 2>{place.stage + 1, place.step}, row_);
 }
 
 void Recorder::add_step(const StepPlace& place, double dt, const StepReport& report, const Energies& e) {
+  if (!steps_) return;
   steps_->add_row(std::array<std::int64_t, 2>{place.stage + 1, place.step},
                   std::array{place.time, dt, static_cast<double>(report.newton_iterations),
                              static_cast<double>(report.linear_iterations), report.residual, e.kinetic,
@@ -59,6 +61,7 @@ void Recorder::add_frame(const StepPlace& place, const Solution& solution, const
 
 void Recorder::flush(bool durable) {
   const PhaseTimer timer(Phase::writing);
+  if (!history_) return;
   history_length_ = history_->flush(durable);
   steps_length_ = steps_->flush(durable);
   if (residuals_) residuals_length_ = residuals_->flush(durable);

@@ -20,6 +20,7 @@ class Recorder {
       : model_(model), folder_(folder), recovery_(model), histories_(model, recovery_) {}
 
   /// Opens the tables, and drops whatever lies beyond the checkpoint that `exchange` has read.
+  /// Only the first rank has them.
   void open(bool with_residuals);
   void begin_stage() { histories_.reset(); }
 

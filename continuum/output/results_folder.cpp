@@ -5,6 +5,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <charconv>
 #include <cstring>
@@ -12,6 +13,7 @@
 
 #include "common/errors.hpp"
 #include "common/results.hpp"
+#include "continuum/core/ranks.hpp"
 
 namespace fem::continuum {
 
@@ -19,18 +21,35 @@ namespace fs = std::filesystem;
 
 namespace {
 
-/// The number of a frame file, whole or partial; -1 for any other file.
-std::int64_t frame_number(const fs::path& file) {
-  const std::string name = (file.extension() == ".part" ? file.stem() : file.filename()).string();
-  const std::size_t digits = name.find_first_of("0123456789");
-  std::int64_t number = -1;
-  if (digits != std::string::npos) std::from_chars(name.data() + digits, name.data() + name.size(), number);
-  return number >= 0 && frame_path({}, number).filename() == name ? number : -1;
+/// The first two numbers in a file's name, each 0 if it is not there, and the name that it has when whole.
+struct NumberedFile {
+  fs::path name;
+  std::array<std::int64_t, 2> numbers{};
+
+  explicit NumberedFile(const fs::path& file)
+      : name(file.extension() == ".part" ? file.stem() : file.filename()) {
+    const std::string stem = name.stem().string();
+    const char* next = stem.data();
+    const char* end = next + stem.size();
+    for (std::int64_t& number : numbers)
+      next =
+          std::from_chars(std::find_if(next, end, [](char letter) { return letter >= '0' && letter <= '9'; }),
+                          end, number)
+              .ptr;
+  }
+};
+
+/// The number of a frame file or of a rank's part of one, whole or partial; -1 for any other file.
+std::int64_t frame_number(const fs::path& path) {
+  const NumberedFile file(path);
+  return frame_part_path(frame_path({}, file.numbers[0]), file.numbers[1]) == file.name ? file.numbers[0]
+                                                                                        : -1;
 }
 
 }  // namespace
 
 ResultsFolder::ResultsFolder(const fs::path& job) : path_(results_folder(job)) {
+  if (!ranks::is_first()) return;
   std::error_code error;
   fs::create_directories(path_, error);
   lock_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -44,7 +63,32 @@ ResultsFolder::ResultsFolder(const fs::path& job) : path_(results_folder(job)) {
   }
 }
 
-ResultsFolder::~ResultsFolder() { ::close(lock_); }
+ResultsFolder::~ResultsFolder() {
+  if (lock_ >= 0) ::close(lock_);
+}
+
+fs::path ResultsFolder::checkpoint_part(std::int64_t generation, int rank) const {
+  return parts_folder() / fmt::format("checkpoint_{}.{}.h5", generation, rank);
+}
+
+std::int64_t ResultsFolder::begin_checkpoint_parts() const {
+  fs::create_directories(parts_folder());
+  std::int64_t last = 0;
+  for (const fs::directory_entry& entry : fs::directory_iterator(parts_folder()))
+    last = std::max(last, NumberedFile(entry.path()).numbers[0]);
+  return last + 1;
+}
+
+void ResultsFolder::drop_checkpoint_parts(std::int64_t kept) const {
+  if (!fs::is_directory(parts_folder())) return;
+  for (const fs::path& path : std::vector<fs::path>(fs::directory_iterator(parts_folder()), {})) {
+    const NumberedFile file(path);
+    const auto [generation, rank] = file.numbers;
+    if (generation != kept && checkpoint_part(generation, static_cast<int>(rank)).filename() == file.name)
+      fs::remove(path);
+  }
+  if (fs::is_empty(parts_folder())) fs::remove(parts_folder());
+}
 
 bool ResultsFolder::is_unfinished() const {
   return !fs::exists(summary()) && (fs::exists(steps()) || fs::exists(checkpoint()));
@@ -53,6 +97,7 @@ bool ResultsFolder::is_unfinished() const {
 // In this order a kill at any moment leaves a folder from which --resume starts afresh.
 void ResultsFolder::clear() const {
   fs::remove(checkpoint());
+  drop_checkpoint_parts(0);
   rewind(0);
   for (const fs::path& table : {history(), residuals(), steps()}) fs::remove(table);
 }

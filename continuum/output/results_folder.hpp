@@ -6,6 +6,7 @@
 namespace fem::continuum {
 
 /// JOB.out, locked against other runs for as long as this lives. It touches only files of its own names.
+/// Only the first rank makes and locks it, and may call what changes it.
 class ResultsFolder {
  public:
   explicit ResultsFolder(const std::filesystem::path& job);
@@ -15,6 +16,7 @@ class ResultsFolder {
 
   const std::filesystem::path& path() const { return path_; }
   std::filesystem::path checkpoint() const { return path_ / "checkpoint.h5"; }
+  std::filesystem::path checkpoint_part(std::int64_t generation, int rank) const;
   std::filesystem::path summary() const { return path_ / "summary.json"; }
   std::filesystem::path history() const { return path_ / "history.csv"; }
   std::filesystem::path steps() const { return path_ / "steps.csv"; }
@@ -26,7 +28,14 @@ class ResultsFolder {
   /// Removes what a run wrote after its checkpoint, but for the tables.
   void rewind(std::int64_t frames) const;
 
+  /// Makes room for the other ranks' parts of a checkpoint, and returns a generation that is not in use.
+  std::int64_t begin_checkpoint_parts() const;
+  /// Removes the parts of every generation but this one.
+  void drop_checkpoint_parts(std::int64_t kept) const;
+
  private:
+  std::filesystem::path parts_folder() const { return path_ / "checkpoint_parts"; }
+
   std::filesystem::path path_;
   int lock_ = -1;
 };

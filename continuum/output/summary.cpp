@@ -7,6 +7,8 @@
 #include <nlohmann/json.hpp>
 
 #include "common/enum_names.hpp"
+#include "continuum/core/launch.hpp"
+#include "continuum/core/ranks.hpp"
 #include "continuum/core/timers.hpp"
 #include "continuum/output/table_file.hpp"
 
@@ -62,7 +64,7 @@ void Summary::exchange(Archive& archive) {
 double peak_memory_mb() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) / 1024;
+  return ranks::max(static_cast<double>(usage.ru_maxrss) / 1024);
 }
 
 void write_summary(const std::filesystem::path& path, const Model& model, const Summary& summary) {
@@ -79,18 +81,19 @@ void write_summary(const std::filesystem::path& path, const Model& model, const 
             {"title", model.title},
             {"fingerprint", model.fingerprint},
             {"version", CONTINUUM_VERSION},
-            {"nodes", model.node_count()},
-            {"elements", model.element_count()},
+            {"nodes", model.whole_node_count()},
+            {"elements", model.whole_element_count()},
             {"equations", equations},
             {"threads", omp_get_max_threads()},
-            {"ranks", 1},
+            {"ranks", ranks::count()},
             {"seconds", summary.seconds},
             {"peak_memory_mb", peak_memory_mb()},
             {"seconds_by_phase", phases},
             {"warnings", summary.warnings},
             {"stages", stages}};
   if (!summary.failure.empty()) root["message"] = summary.failure;
-  write_whole_file(path, root.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+  ranks::on_first(
+      [&] { write_whole_file(path, root.dump(2, ' ', false, Json::error_handler_t::replace) + '\n'); });
 }
 
 std::pair<std::string, bool> read_outcome(const std::filesystem::path& path) {

@@ -33,6 +33,7 @@ void write_summary(const std::filesystem::path& path, const Model& model, const 
 /// The fingerprint of the job that a summary belongs to, and whether that run completed.
 std::pair<std::string, bool> read_outcome(const std::filesystem::path& path);
 
+/// Of the rank that has used most.
 double peak_memory_mb();
 
 }  // namespace fem::continuum

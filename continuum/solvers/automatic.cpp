@@ -78,12 +78,12 @@ void Automatic::restore(const std::vector<std::int64_t>& memory) {
 }
 
 double Automatic::iteration_cost(Choice choice) const {
-  const double vectors = static_cast<double>(layout_->free.size()) * (layout_->symmetric ? 0.8 : 4);
+  const double vectors = size_ * (layout_->symmetric ? 0.8 : 4);
   return choice == kMultilevel ? 4.5 * product_ + 2 * vectors + 2e4 : product_ + vectors;
 }
 
 double Automatic::set_up_cost(Choice choice) const {
-  if (choice == kMass) return static_cast<double>(layout_->free.size());
+  if (choice == kMass) return size_;
   return choice == kJacobi ? 10 * product_ : 50 * product_ + 3e5;
 }
 
@@ -107,7 +107,7 @@ std::unique_ptr<DirectInverse> Automatic::plan_direct() {
   auto direct = std::make_unique<DirectInverse>(
       *layout_, 1 + solves / (workload_.nonlinear ? kSolvesInStep : 30), false);
   const Elimination& plan = direct->plan();
-  direct_cost_ = direct->bytes(layout_->symmetric) < machine_memory() / 2
+  direct_cost_ = ranks::all(direct->bytes(layout_->symmetric) < machine_memory() / 2)
                      ? direct_cost(plan.flops, plan.entries, direct->matrix_entries())
                      : HUGE_VAL;
   direct_renewal_ = (cost::factorisation(plan.flops, plan.entries) + 10 * product_) /
@@ -145,8 +145,7 @@ Automatic::Choice Automatic::choose() {
 }
 
 void Automatic::guess_rates(const Refinement::Task& task) {
-  const double across =
-      std::pow(static_cast<double>(layout_->free.size()) / layout_->components, 1.0 / layout_->dimension);
+  const double across = std::pow(size_ / layout_->components, 1.0 / layout_->dimension);
   const MassRatio ratio = mass_ratio(task.matrix);
   // Conjugate gradients gain a digit in 1.15 times the root of the condition number.
   memory_.prior = {std::min(kHopeless, 1.15 * std::sqrt(ratio.largest)),
@@ -192,7 +191,7 @@ void Automatic::adopt(Choice choice, std::string_view why) {
       "mass dominates the matrix", "the diagonal should be enough", "a factor would cost more",
       "its factor is cheap"};
   method_->expect(layout_->symmetric);
-  note_(fmt::format("solver: {} for {} equations, because {}", name(), std::ranges::count(layout_->free, 1),
+  note_(fmt::format("solver: {} for {} equations, because {}", name(), layout_->halo.count(layout_->free),
                     why.empty() ? kReasons[choice] : why));
 }
 
@@ -216,9 +215,9 @@ Method::Result Automatic::solve(const Refinement::Task& task, Refinement& refine
   if (product_ == 0) {
     const PhaseTimer timer(Phase::solver_set_up);
     product_ = cost::product(*layout_);
-    const auto size = static_cast<double>(x.size());
+    size_ = cost::size(*layout_);
     const double cut = separator_size(*layout_);
-    least_direct_cost_ = direct_cost(cost::least_flops(cut), cost::least_entries(cut, size), 5 * size);
+    least_direct_cost_ = direct_cost(cost::least_flops(cut), cost::least_entries(cut, size_), 5 * size_);
   }
   if (memory_.choice == kNoChoice) {
     guess_rates(task);

@@ -6,6 +6,11 @@
 // choices. The unit is about a nanosecond on two cores; only the ratios matter.
 namespace fem::continuum::cost {
 
+/// The unknowns of all ranks.
+inline double size(const SystemLayout& layout) {
+  return ranks::sum(static_cast<double>(layout.halo.owned(layout.free.size())));
+}
+
 /// One matrix-free product.
 inline double product(const SystemLayout& layout) {
   double total = static_cast<double>(layout.free.size());
@@ -13,7 +18,8 @@ inline double product(const SystemLayout& layout) {
     const double size = info(group.shape).nodes * layout.components;
     total += group.count * (0.08 * size * size + 10);
   }
-  return layout.free.size() < kThreadedLength / 2 ? total : total / 2;
+  total = ranks::sum(total);
+  return 2 * size(layout) < kThreadedLength ? total : total / 2;
 }
 
 inline double factorisation(double flops, double entries) { return flops / 40 + 6 * entries; }
@@ -21,6 +27,8 @@ inline double substitution(double entries) { return 0.4 * entries; }
 
 /// Bounds from below, given the unknowns on a plane that halves the mesh.
 inline double least_flops(double cut) { return 4 * cut * cut * cut; }
-inline double least_entries(double cut, double size) { return 3 * cut * cut + size * std::min(cut, 20.0); }
+inline double least_entries(double cut, double unknowns) {
+  return 3 * cut * cut + unknowns * std::min(cut, 20.0);
+}
 
 }  // namespace fem::continuum::cost

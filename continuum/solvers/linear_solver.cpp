@@ -6,6 +6,7 @@
 
 #include "continuum/core/timers.hpp"
 #include "continuum/solvers/automatic.hpp"
+#include "continuum/solvers/costs.hpp"
 #include "continuum/solvers/direct/direct.hpp"
 #include "continuum/solvers/multilevel/multilevel.hpp"
 #include "continuum/solvers/splitting/factorisation.hpp"
@@ -30,15 +31,15 @@ std::unique_ptr<Method> named_method(const SystemLayout& layout, const SolverSet
   return std::make_unique<Method>(settings, make_approximate_factorisation(layout, settings), 0);
 }
 
-Monitor::Options limits(const SolverSettings& settings, std::size_t size) {
-  const auto unknowns = static_cast<int>(std::min<std::size_t>(size, 5000));
+Monitor::Options limits(const SolverSettings& settings, double size) {
+  const auto unknowns = static_cast<int>(std::min(size, 5000.0));
   return {.max_iterations = settings.max_iterations > 0 ? settings.max_iterations : 2000 + 20 * unknowns,
           .patience = 500 + 4 * unknowns,
           .watch = {}};
 }
 
 std::string place_of(const SystemLayout& layout, std::size_t unknown) {
-  if (unknown == Breakdown::kNowhere) return "";
+  if (unknown == Breakdown::kNowhere || unknown == Breakdown::kElsewhere) return "";
   const Id node = layout.node_ids[unknown / layout.components];
   if (!layout.displacements) return fmt::format(" at node {}", node);
   return fmt::format(" at node {}, in {}", node, "xyz"[unknown % layout.components]);
@@ -63,10 +64,10 @@ std::string fault_of(const Method::Result& result, const SystemLayout& layout, b
       return fmt::format(
           "the matrix is singular{}, to the precision of the arithmetic. Look for a missing support, a loose "
           "part, a hinge, a collapse, or stiffnesses that are too far apart.",
-          place_of(layout, result.unknown));
+          ranks::first_text(place_of(layout, result.unknown)));
     default:
       return fmt::format("it met a number that is not finite{}. Check the loads, the material and the units.",
-                         place_of(layout, result.unknown));
+                         ranks::first_text(place_of(layout, result.unknown)));
   }
 }
 
@@ -84,13 +85,14 @@ class LinearSolver::Implementation {
     if (system.layout().symmetric != symmetric_) change = Change::structure;
     if (change == Change::structure) method_.reset();
     automatic_.outdate(change);
+    if (change == Change::structure || !system_) size_ = cost::size(system.layout());
     system_ = &system;
     symmetric_ = system.layout().symmetric;
     if (method_) method_->outdate(change == Change::values_slightly);
   }
 
   SolveReport solve(ConstView b, View x, double tolerance) {
-    const double length = norm(b);
+    const double length = system_->halo().norm(b);
     if (length == 0) {
       fill(x, 0);
       return {};
@@ -122,7 +124,7 @@ class LinearSolver::Implementation {
   bool automatic() const { return settings_.method == Kind::automatic; }
 
   Method::Result run(const Refinement::Task& task, View x) {
-    Monitor::Options options = limits(settings_, x.size());
+    Monitor::Options options = limits(settings_, size_);
     if (listener_.iterated)
       options.watch = [this](int iteration, double residual) {
         listener_.iterated(iteration, residual);
@@ -141,6 +143,7 @@ class LinearSolver::Implementation {
   SolverListener listener_;
   Automatic automatic_;
   const LinearSystem* system_ = nullptr;
+  double size_ = 0;
   bool symmetric_ = true;
   bool floor_noted_ = false;
   std::unique_ptr<Method> method_;

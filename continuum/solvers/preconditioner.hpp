@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <stdexcept>
 
 #include "continuum/solvers/linear_system.hpp"
@@ -23,6 +24,7 @@ class Preconditioner {
 struct Breakdown : std::runtime_error {
   enum class Cause { singular, indefinite, not_finite };
   static constexpr std::size_t kNowhere = SIZE_MAX;
+  static constexpr std::size_t kElsewhere = SIZE_MAX - 1;  ///< at another rank's unknown
 
   explicit Breakdown(Cause why, std::size_t where = kNowhere)
       : std::runtime_error("a factorisation broke down"), cause(why), unknown(where) {}
@@ -30,6 +32,9 @@ struct Breakdown : std::runtime_error {
   Cause cause;
   std::size_t unknown;
 };
+
+/// Does work that waits for no other rank. If it throws Breakdown on one, it does so on all.
+void break_down_together(const std::function<void()>& work);
 
 /// A repeatable number between -1 and 1 for each index, for probes and start vectors.
 inline double scattered(std::uint64_t index) {

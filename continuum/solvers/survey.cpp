@@ -1,5 +1,6 @@
 #include "continuum/solvers/survey.hpp"
 
+#include "continuum/solvers/costs.hpp"
 #include "continuum/solvers/preconditioner.hpp"
 #include "continuum/solvers/sparse/assembly.hpp"
 
@@ -10,10 +11,12 @@ double separator_size(const SystemLayout& layout) {
   Point centre{};
   for (std::size_t node = 0; node < nodes; ++node)
     for (std::size_t d = 0; d < 3; ++d) centre[d] += layout.coordinates[3 * node + d];
+  ranks::sum_each(centre);
+  const double counted = ranks::sum(static_cast<double>(nodes));
   std::vector<std::uint8_t> sides(nodes);
   for (std::size_t node = 0; node < nodes; ++node)
     for (std::size_t d = 0; d < 3; ++d)
-      if (layout.coordinates[3 * node + d] * static_cast<double>(nodes) > centre[d]) sides[node] |= 1U << d;
+      if (layout.coordinates[3 * node + d] * counted > centre[d]) sides[node] |= 1U << d;
   std::array<double, 3> cut{};
   double elements = 0;
   for (const MatrixGroup& group : layout.groups) {
@@ -28,8 +31,9 @@ double separator_size(const SystemLayout& layout) {
         cut[d] += (differ >> d & 1U) * (shape.mid_sides.empty() ? 1 : 0.6);
     }
   }
+  ranks::sum_each(cut);
   const double least = *std::min_element(cut.begin(), cut.begin() + layout.dimension);
-  return least / std::max(elements, 1.0) * static_cast<double>(layout.free.size());
+  return least / std::max(ranks::sum(elements), 1.0) * cost::size(layout);
 }
 
 double stretch(const SystemLayout& layout) {
@@ -54,21 +58,23 @@ double stretch(const SystemLayout& layout) {
       weights += stride;
     }
   }
-  return weights > 0 ? std::exp(logarithms / weights) : 1;
+  weights = ranks::sum(weights);
+  return weights > 0 ? std::exp(ranks::sum(logarithms) / weights) : 1;
 }
 
 // The matrix times random signs shows the size of each row.
 MassRatio mass_ratio(const LinearSystem& system) {
   const SystemLayout& layout = system.layout();
-  if (layout.mass_diagonal.empty()) return {};
+  if (ranks::all(layout.mass_diagonal.empty())) return {};
   Vector signs(system.size());
   Vector image(system.size());
   for (std::size_t i = 0; i < signs.size(); ++i) signs[i] = layout.free[i] * std::copysign(1, scattered(i));
+  layout.halo.refresh(signs);
   system.apply(signs, image);
   double sum = 0;
   double count = 0;
   double largest = 1;
-  for (std::size_t i = 0; i < signs.size(); ++i) {
+  for (std::size_t i = 0; i < layout.halo.owned(signs.size()); ++i) {
     if (layout.free[i] == 0) continue;
     const double ratio =
         layout.mass_diagonal[i] > 0 ? std::abs(image[i]) / layout.mass_diagonal[i] : HUGE_VAL;
@@ -76,6 +82,9 @@ MassRatio mass_ratio(const LinearSystem& system) {
     sum += std::min(ratio, 1e12);
     ++count;
   }
+  sum = ranks::sum(sum);
+  count = ranks::sum(count);
+  largest = ranks::max(largest);
   // The diagonal follows the stiffness, which leaves about three times its mean; a consistent mass
   // has a spread of its own.
   const double typical = std::max(3 * sum / count - 2, 1.0);

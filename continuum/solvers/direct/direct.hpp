@@ -8,6 +8,7 @@
 namespace fem::continuum {
 
 /// The exact inverse: Cholesky where the matrix allows it, otherwise LU. It refuses a singular matrix.
+/// On several ranks MUMPS factorises it, and the plan is an estimate.
 class DirectInverse final : public Preconditioner {
  public:
   /// Only plans the elimination, so that `auto` may look at the cost. With `threaded`, a large
@@ -16,9 +17,13 @@ class DirectInverse final : public Preconditioner {
 
   const Elimination& plan() const { return plan_; }
   double matrix_entries() const { return matrix_entries_; }
+  /// On this machine.
   double bytes(bool cholesky) const;
   /// The factor of a symmetric matrix, however ill-conditioned; null unless it is positive definite.
   Cholesky* factorise_definite(const LinearSystem& system);
+
+  /// Factorises likewise, for `apply`, on any number of ranks. False unless it is positive definite.
+  bool update_definite(const LinearSystem& system);
 
   void update(const LinearSystem& system) override;
   void apply(const LinearSystem& matrix, ConstView r, View z) override;
@@ -26,7 +31,8 @@ class DirectInverse final : public Preconditioner {
  private:
   void require_memory(bool cholesky) const;
   void take_values(const LinearSystem& system);
-  void factorise_pivoting();
+  bool factorise_any(const LinearSystem& system);
+  void factorise_pivoting(const LinearSystem& system);
   void refuse_if_singular(const LinearSystem& system);
 
   BlockMatrix matrix_;
@@ -35,6 +41,7 @@ class DirectInverse final : public Preconditioner {
   bool threaded_;
   std::optional<Cholesky> cholesky_;
   std::optional<Lu> lu_;
+  std::unique_ptr<SpreadInverse> spread_;
   bool pivoted_ = false;
 };
 

@@ -23,13 +23,24 @@ Dense inner_products(const Eigen::Ref<const Dense>& left, const Eigen::Ref<const
 #pragma omp parallel for schedule(static)
   for (Eigen::Index first = 0; first < size; first += length) {
     const Eigen::Index rows = std::min(length, size - first);
-    parts[first / length].noalias() += left.middleRows(first, rows).transpose() * right.middleRows(first, rows);
+    parts[first / length].noalias() +=
+        left.middleRows(first, rows).transpose() * right.middleRows(first, rows);
   }
   for (std::size_t k = 1; k < parts.size(); ++k) parts[0] += parts[k];
   return parts[0];
 }
 
-void combine(const Eigen::Ref<const Dense>& source, const Dense& weights, double keep, Eigen::Ref<Dense> target) {
+Dense inner_products(const Halo& halo, const Eigen::Ref<const Dense>& left,
+                     const Eigen::Ref<const Dense>& right) {
+  const auto rows = static_cast<Eigen::Index>(halo.owned(left.rows()));
+  Dense sums = Dense::Zero(left.cols(), right.cols());
+  if (rows > 0) sums = inner_products(left.topRows(rows), right.topRows(rows));
+  ranks::sum_each({sums.data(), static_cast<std::size_t>(sums.size())});
+  return sums;
+}
+
+void combine(const Eigen::Ref<const Dense>& source, const Dense& weights, double keep,
+             Eigen::Ref<Dense> target) {
 #pragma omp parallel
   {
     Dense piece;

@@ -13,7 +13,9 @@ using Outcome = Eigenvectors::Outcome;
 constexpr double kDependent = 1e-11;
 constexpr double kNegative = -1e-5;
 
-View column(Dense& matrix, Eigen::Index k) { return {&matrix(0, k), static_cast<std::size_t>(matrix.rows())}; }
+View column(Dense& matrix, Eigen::Index k) {
+  return {&matrix(0, k), static_cast<std::size_t>(matrix.rows())};
+}
 
 /// The basis is [X P W]: the Ritz vectors, of unit energy; the last steps of those that have not
 /// converged; and their preconditioned residuals.
@@ -51,19 +53,24 @@ class Lobpcg {
       form_images(checked ? 0 : block_ + steps_, width);
     }
     stiff_ = heavy_ = Dense();
-    for (int k = 0; k < pencil_.count; ++k) result.shapes.emplace_back(column(basis_, k).begin(), column(basis_, k).end());
+    for (int k = 0; k < pencil_.count; ++k)
+      result.shapes.emplace_back(column(basis_, k).begin(), column(basis_, k).end());
     return result;
   }
 
  private:
+  const Halo& halo() const { return pencil_.shifted.halo(); }
+
   /// On a residual in the energy norm. The error of an eigenvalue is about its square.
   double limit() const { return 0.1 * std::sqrt(pencil_.tolerance); }
 
   void start() {
     const std::span<const std::uint8_t> free = pencil_.shifted.layout().free;
+    const std::size_t first = rank_starts(std::ssize(free))[ranks::self()];
     for (Eigen::Index k = 0; k < block_; ++k) {
       const View x = column(basis_, k);
-      for_each_index(x.size(), [&](std::size_t i) { x[i] = free[i] * scattered(i * block_ + k); });
+      for_each_index(x.size(), [&](std::size_t i) { x[i] = free[i] * scattered((first + i) * block_ + k); });
+      halo().refresh(x);
     }
     form_images(0, block_);
   }
@@ -94,8 +101,10 @@ class Lobpcg {
     steps_ = std::ssize(active_);
     Dense weights = Dense::Zero(width, block_ + steps_);
     combine(orthonormal, ritz.vectors.leftCols(block_), 0, weights.leftCols(block_));
-    for (Eigen::Index k = 0; k < steps_; ++k) weights.col(block_ + k).tail(width - block_) = weights.col(active_[k]).tail(width - block_);
-    for (Dense* vectors : {&basis_, &stiff_, &heavy_}) combine(vectors->leftCols(width), weights, 0, vectors->leftCols(weights.cols()));
+    for (Eigen::Index k = 0; k < steps_; ++k)
+      weights.col(block_ + k).tail(width - block_) = weights.col(active_[k]).tail(width - block_);
+    for (Dense* vectors : {&basis_, &stiff_, &heavy_})
+      combine(vectors->leftCols(width), weights, 0, vectors->leftCols(weights.cols()));
     return Outcome::converged;
   }
 
@@ -103,7 +112,8 @@ class Lobpcg {
   Dense gram(const Dense& images, Eigen::Index width, const Eigen::VectorXd& known) const {
     const Eigen::Index first = width > block_ ? block_ : 0;
     Dense result(width, width);
-    result.rightCols(width - first) = inner_products(basis_.leftCols(width), images.middleCols(first, width - first));
+    result.rightCols(width - first) =
+        inner_products(halo(), basis_.leftCols(width), images.middleCols(first, width - first));
     if (first > 0) result.topLeftCorner(first, first) = known.asDiagonal();
     return result.selfadjointView<Eigen::Upper>();
   }
@@ -117,23 +127,24 @@ class Lobpcg {
       const ConstView stiff = column(stiff_, k);
       const ConstView heavy = column(heavy_, k);
       const double inverse = 1 / thetas_[k];
-      const double squared = sum_over(stiff.size(), [&](std::size_t i) {
+      const double squared = halo().sum(stiff.size(), [&](std::size_t i) {
         residual_[i] = inverse * heavy[i] - stiff[i];
         return residual_[i] * residual_[i];
       });
       // The plain residual bounds the error whatever the preconditioner, but far too gloomily.
-      double error = std::sqrt(squared) / norm(stiff) / (300 * limit());
+      double error = std::sqrt(squared) / halo().norm(stiff) / (300 * limit());
       if (settled_[k] && error <= 1) continue;
       const View w = column(basis_, first + std::ssize(active_));
       preconditioner_.apply(pencil_.shifted, residual_, w);
-      error = std::max(error, std::sqrt(std::abs(dot(residual_, w))) / limit());
+      error = std::max(error, std::sqrt(std::abs(halo().dot(residual_, w))) / limit());
       // A margin, because its neighbours still stir it.
       settled_[k] = error <= (k < pencil_.count ? 0.3 : 30);
       if (k < pencil_.count && !(error <= worst)) worst = error;
       if (!settled_[k]) active_.push_back(k);
     }
     auto fresh = basis_.middleCols(first, std::ssize(active_));
-    if (!active_.empty()) combine(basis_.leftCols(block_), -inner_products(stiff_.leftCols(block_), fresh), 1, fresh);
+    if (!active_.empty())
+      combine(basis_.leftCols(block_), -inner_products(halo(), stiff_.leftCols(block_), fresh), 1, fresh);
     return worst;
   }
 
@@ -152,7 +163,8 @@ class Lobpcg {
 
 }  // namespace
 
-Eigenvectors lobpcg(const Pencil& pencil, Preconditioner& preconditioner, const std::function<bool(int, double)>& watch) {
+Eigenvectors lobpcg(const Pencil& pencil, Preconditioner& preconditioner,
+                    const std::function<bool(int, double)>& watch) {
   return Lobpcg(pencil, preconditioner).run(watch);
 }
 

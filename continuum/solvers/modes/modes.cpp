@@ -22,11 +22,13 @@ using Outcome = Eigenvectors::Outcome;
 using Method = SolverSettings::Method;
 
 constexpr int kShifts = 16;
+constexpr int kExactIterations = 100;
 /// What a shift grows by when K + shift M proves not to be positive definite.
 constexpr double kShiftGrowth = 30;
 /// The widest ratio of thetas that leaves the smallest enough digits.
 constexpr double kWidestSpread = 1e6;
 constexpr double kUsualIterations = 22;
+constexpr std::int64_t kDenseSize = 150;
 
 class Search {
  public:
@@ -34,9 +36,11 @@ class Search {
          const SolverListener& listener)
       : problem_(problem), settings_(settings), listener_(listener) {
     const SystemLayout& layout = problem.matrix(0, 1).layout();
-    for (std::size_t i = 0; i < layout.mass_diagonal.size(); ++i)
+    halo_ = layout.halo;
+    for (std::size_t i = 0; i < halo_.owned(layout.mass_diagonal.size()); ++i)
       if (layout.free[i] != 0 && layout.mass_diagonal[i] > 0) massive_.push_back(i);
-    count_ = static_cast<int>(std::min<std::size_t>(count, massive_.size()));
+    massive_count_ = ranks::total(std::ssize(massive_));
+    count_ = static_cast<int>(std::min<std::int64_t>(count, massive_count_));
     if (count_ > 0) top_ = rough_quotient(problem.matrix(1, 0));
     modes_.zero = 1e-13 * top_;
   }
@@ -46,7 +50,7 @@ class Search {
       modes_.failure = "no free unknown has mass. Give a density or a &mass, or remove a support.";
     } else if (!std::isfinite(top_)) {
       modes_.failure = "the stiffness is not finite. Check the material and the units.";
-    } else if (settings_.method == Method::direct || std::ssize(massive_) < 6 * block_size(count_)) {
+    } else if (settings_.method == Method::direct || massive_count_ < 6 * block_size(count_)) {
       factorise();
     } else if (settings_.method != Method::automatic) {
       iterate();
@@ -65,15 +69,16 @@ class Search {
     Vector x(stiffness.size());
     Vector y(x.size());
     for (std::size_t i = 0; i < x.size(); ++i) x[i] = stiffness.layout().free[i] * scattered(i);
+    halo_.refresh(x);
     stiffness.apply(x, y);
-    const double energy = std::abs(dot(x, y));
+    const double energy = std::abs(halo_.dot(x, y));
     problem_.mass(x, y);
-    return energy == 0 ? 1 : energy / dot(x, y);
+    return energy == 0 ? 1 : energy / halo_.dot(x, y);
   }
 
   bool direct_is_cheaper(double iterations) {
     const SystemLayout& mesh = layout();
-    const auto size = static_cast<double>(mesh.free.size());
+    const auto size = cost::size(mesh);
     const double block = block_size(count_);
     const double budget = iterations * block * (5 * cost::product(mesh) + 1.5 * block * size);
     const auto cost_of = [&](double flops, double entries) {
@@ -83,27 +88,45 @@ class Search {
     if (cost_of(cost::least_flops(*cut_), cost::least_entries(*cut_, size)) > budget) return false;
     const PhaseTimer timer(Phase::solver_set_up);
     if (!direct_) direct_.emplace(mesh, 2, false);
-    return direct_->bytes(true) < machine_memory() / 2 &&
+    return ranks::all(direct_->bytes(true) < machine_memory() / 2) &&
            cost_of(direct_->plan().flops, direct_->plan().entries) < budget;
   }
 
   void factorise() {
-    modes_.method = "lanczos+direct";
-    double shift = 1e-12 * top_;
+    // Lanczos's method works on the halves of a factor, which MUMPS does not give.
+    const bool dense =
+        massive_count_ <=
+        std::max<std::int64_t>(kDenseSize, ranks::several() ? 6 * block_size(count_) : 4 * count_);
+    const bool blockwise = ranks::several() && !dense;
+    modes_.method = blockwise ? "lobpcg+direct" : "lanczos+direct";
+    double shift = (blockwise ? 1e-9 : 1e-12) * top_;
     for (int attempt = 0; attempt < kShifts; ++attempt) {
       const LinearSystem& shifted = problem_.matrix(1, shift);
       Cholesky* factor = nullptr;
+      bool definite = false;
       {
         const PhaseTimer timer(Phase::solver_set_up);
         if (!direct_) direct_.emplace(shifted.layout(), 2, settings_.method == Method::direct);
-        factor = direct_->factorise_definite(shifted);
+        if (!dense && !blockwise) factor = direct_->factorise_definite(shifted);
+        definite = dense || blockwise ? direct_->update_definite(shifted) : factor != nullptr;
       }
-      if (factor == nullptr) {
+      if (!definite) {
         shift *= kShiftGrowth;
         continue;
       }
-      if (!accept(shift_invert({shifted, problem_.mass, count_, settings_.tolerance}, *factor, massive_)))
-        return;
+      const Pencil pencil{shifted, problem_.mass, count_, settings_.tolerance};
+      Eigenvectors found;
+      if (dense) found = condense(pencil, *direct_, massive_);
+      if (factor != nullptr) found = shift_invert(pencil, *factor);
+      if (blockwise)
+        found = lobpcg(pencil, *direct_, [](int iteration, double) { return iteration < kExactIterations; });
+      // Beside the rigid motions of a free body, a small shift leaves the other modes too few digits.
+      if (blockwise && found.outcome != Outcome::converged && attempt < kShifts / 4) {
+        modes_.iterations += found.iterations;
+        shift *= kShiftGrowth;
+        continue;
+      }
+      if (!accept(std::move(found))) return;
       const double range = modes_.eigenvalues.back() - modes_.eigenvalues.front();
       if (range < kWidestSpread * (modes_.eigenvalues.front() + shift)) return;
       shift += 100 * range / kWidestSpread;
@@ -121,7 +144,7 @@ class Search {
       return iteration < limit;
     };
     // Well below the first mode of a compact body, yet enough for float to tell a free one from singular.
-    const double nodes = static_cast<double>(layout().free.size()) / layout().components;
+    const double nodes = cost::size(layout()) / layout().components;
     double shift = 1e-4 * top_ / std::pow(nodes, 2.0 / layout().dimension);
     const int budget = automatic ? affordable_iterations(limit) : limit;
     for (int attempt = 0; attempt < kShifts; ++attempt, shift *= kShiftGrowth) {
@@ -173,12 +196,12 @@ class Search {
     Dense energy(count_, count_);
     for (int k = 0; k < count_; ++k) {
       problem_.mass(shapes[k], image);
-      for (int j = 0; j < k; ++j) add_scaled(-dot(shapes[j], image), shapes[j], shapes[k]);
+      for (int j = 0; j < k; ++j) add_scaled(-halo_.dot(shapes[j], image), shapes[j], shapes[k]);
       problem_.mass(shapes[k], image);
-      const double scale = 1 / std::sqrt(dot(shapes[k], image));
+      const double scale = 1 / std::sqrt(halo_.dot(shapes[k], image));
       for (double& value : shapes[k]) value *= scale;
       stiffness.apply(shapes[k], image);
-      for (int j = 0; j <= k; ++j) energy(j, k) = energy(k, j) = dot(shapes[j], image);
+      for (int j = 0; j <= k; ++j) energy(j, k) = energy(k, j) = halo_.dot(shapes[j], image);
     }
     const Spectrum ritz = spectrum_of(energy);
     modes_.eigenvalues.clear();
@@ -187,8 +210,8 @@ class Search {
       modes_.eigenvalues.push_back(ritz.values[k]);
       Vector& shape = modes_.shapes.emplace_back(image.size());
       for (int j = 0; j < count_; ++j) add_scaled(ritz.vectors(j, k), shapes[j], shape);
-      const double sign =
-          std::copysign(1, std::ranges::max(shape, {}, [](double value) { return std::abs(value); }));
+      const double largest = std::ranges::max(shape, {}, [](double value) { return std::abs(value); });
+      const double sign = std::copysign(1, ranks::max(largest) + ranks::min(largest));
       for (double& value : shape) value *= sign;
     }
     if (energy.allFinite()) return true;
@@ -199,7 +222,9 @@ class Search {
   const Eigenproblem& problem_;
   const SolverSettings& settings_;
   const SolverListener& listener_;
-  std::vector<std::size_t> massive_;
+  Halo halo_;
+  std::vector<std::size_t> massive_;  ///< this rank's own
+  std::int64_t massive_count_ = 0;
   int count_ = 0;
   double top_ = 1;
   std::optional<double> cut_;

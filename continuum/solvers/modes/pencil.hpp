@@ -22,11 +22,16 @@ struct Eigenvectors {
   int iterations = 0;
 };
 
-/// `massive` lists the free unknowns that have mass.
-Eigenvectors shift_invert(const Pencil& pencil, Cholesky& factor, std::span<const std::size_t> massive);
+/// For few unknowns with mass, on any number of ranks. `massive` lists those that are free and this rank's
+/// own.
+Eigenvectors condense(const Pencil& pencil, Preconditioner& inverse, std::span<const std::size_t> massive);
+
+/// For one process.
+Eigenvectors shift_invert(const Pencil& pencil, Cholesky& factor);
 
 /// watch(iteration, residual) may end it by returning false.
-Eigenvectors lobpcg(const Pencil& pencil, Preconditioner& preconditioner, const std::function<bool(int, double)>& watch);
+Eigenvectors lobpcg(const Pencil& pencil, Preconditioner& preconditioner,
+                    const std::function<bool(int, double)>& watch);
 
 /// The vectors that LOBPCG carries: the spare ones speed the last modes, and keep a cluster whole.
 inline int block_size(int count) { return count + std::max(3, count / 5); }

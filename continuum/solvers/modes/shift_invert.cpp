@@ -12,7 +12,6 @@ namespace fem::continuum {
 
 namespace {
 
-constexpr std::size_t kDenseSize = 150;
 constexpr int kRestarts = 500;
 
 /// The operator, less the eigenvectors that have been found.
@@ -68,9 +67,11 @@ class Inverted {
   mutable Vector shape_;
 };
 
+}  // namespace
+
 /// One Lanczos run may miss copies of a repeated eigenvalue. So it is run again on what is left, from
 /// a new start, until the largest eigenvalue there is not a wanted one.
-Eigenvectors by_lanczos(const Pencil& pencil, Cholesky& factor) {
+Eigenvectors shift_invert(const Pencil& pencil, Cholesky& factor) {
   Inverted inverted(pencil, factor);
   Eigenvectors result;
   for (int round = 1, wanted = pencil.count;; ++round, wanted = 1) {
@@ -78,11 +79,14 @@ Eigenvectors by_lanczos(const Pencil& pencil, Cholesky& factor) {
     solver.init(inverted.random(round).data());
     solver.compute(Spectra::SortRule::LargestAlge, kRestarts, std::max(pencil.tolerance / 10, 1e-13));
     result.iterations = inverted.uses;
-    if (solver.info() != Spectra::CompInfo::Successful) return {Eigenvectors::Outcome::not_converged, {}, inverted.uses};
+    if (solver.info() != Spectra::CompInfo::Successful)
+      return {Eigenvectors::Outcome::not_converged, {}, inverted.uses};
     const Eigen::VectorXd thetas = solver.eigenvalues();
-    if (round > 1 && thetas[0] <= (1 + 1e-9) * std::next(inverted.found.begin(), pencil.count - 1)->first) break;
+    if (round > 1 && thetas[0] <= (1 + 1e-9) * std::next(inverted.found.begin(), pencil.count - 1)->first)
+      break;
     const Dense vectors = solver.eigenvectors();
-    for (int k = 0; k < wanted; ++k) inverted.found.emplace(thetas[k], Vector(&vectors(0, k), &vectors(0, k) + vectors.rows()));
+    for (int k = 0; k < wanted; ++k)
+      inverted.found.emplace(thetas[k], Vector(&vectors(0, k), &vectors(0, k) + vectors.rows()));
   }
   for (auto& [theta, y] : inverted.found)
     if (std::ssize(result.shapes) < pencil.count) factor.backward(y, result.shapes.emplace_back(y.size()));
@@ -91,42 +95,42 @@ Eigenvectors by_lanczos(const Pencil& pencil, Cholesky& factor) {
 
 /// Condenses the problem to the unknowns that have mass: with M = R R' there, the thetas are the
 /// eigenvalues of R' A^-1 R.
-Eigenvectors by_condensation(const Pencil& pencil, Cholesky& factor, std::span<const std::size_t> massive) {
-  const Eigen::Index count = std::ssize(massive);
+Eigenvectors condense(const Pencil& pencil, Preconditioner& inverse, std::span<const std::size_t> massive) {
+  const std::vector<std::int64_t> starts = rank_starts(std::ssize(massive));
+  const Eigen::Index count = starts.back(), first = starts[ranks::self()];
   Vector in(pencil.shifted.size());
   Vector out(in.size());
   const auto spread = [&](const Eigen::VectorXd& values) {
-    for (Eigen::Index i = 0; i < count; ++i) in[massive[i]] = values[i];
+    for (Eigen::Index i = 0; i < std::ssize(massive); ++i) in[massive[i]] = values[first + i];
+    pencil.shifted.halo().refresh(in);
+  };
+  const auto collect = [&](Dense& matrix, Eigen::Index k) {
+    matrix.col(k).setZero();
+    for (Eigen::Index i = 0; i < std::ssize(massive); ++i) matrix(first + i, k) = out[massive[i]];
+    ranks::sum_each({&matrix(0, k), static_cast<std::size_t>(count)});
   };
   Dense mass(count, count);
   for (Eigen::Index k = 0; k < count; ++k) {
     spread(Eigen::VectorXd::Unit(count, k));
     pencil.mass(in, out);
-    for (Eigen::Index i = 0; i < count; ++i) mass(i, k) = out[massive[i]];
+    collect(mass, k);
   }
   const Spectrum inertia = spectrum_of(mass);
   const Dense root = inertia.vectors * inertia.values.cwiseMax(0).cwiseSqrt().asDiagonal();
   Dense moved(count, count);
   for (Eigen::Index k = 0; k < count; ++k) {
     spread(root.col(k));
-    factor.solve(in, out);
-    for (Eigen::Index i = 0; i < count; ++i) moved(i, k) = out[massive[i]];
+    inverse.apply(pencil.shifted, in, out);
+    collect(moved, k);
   }
   Dense forces(count, pencil.count);
   combine(root, spectrum_of(inner_products(root, moved)).vectors.leftCols(pencil.count), 0, forces);
   Eigenvectors result{.shapes = {}, .iterations = static_cast<int>(count)};
   for (int k = 0; k < pencil.count; ++k) {
     spread(forces.col(k));
-    factor.solve(in, result.shapes.emplace_back(in.size()));
+    inverse.apply(pencil.shifted, in, result.shapes.emplace_back(in.size()));
   }
   return result;
-}
-
-}  // namespace
-
-Eigenvectors shift_invert(const Pencil& pencil, Cholesky& factor, std::span<const std::size_t> massive) {
-  if (massive.size() <= std::max(kDenseSize, std::size_t{4} * pencil.count)) return by_condensation(pencil, factor, massive);
-  return by_lanczos(pencil, factor);
 }
 
 }  // namespace fem::continuum

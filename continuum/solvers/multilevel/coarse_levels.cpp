@@ -14,21 +14,28 @@ namespace fem::continuum {
 namespace {
 
 constexpr std::size_t kAlwaysFactorised = 400;
+constexpr std::int64_t kSpreadFactorised = 3000;
+/// With fewer nodes than this on a rank, aggregates that stay within one are poor.
+constexpr std::int64_t kFewestOnRank = 150;
 #define kDegree static_cast<int>(TUNE("DEGC", 2))
 #define kWidth TUNE("WIDTHC", 8)
+
+void stiffen_idle_unknowns(BlockMatrix& matrix) {
+  // An unknown that moves nothing can be given any stiffness.
+  std::vector<std::size_t> dependent;
+  inverse_diagonal_blocks(matrix, 1e-11, &dependent);
+  for (const std::size_t i : dependent) {
+    double largest = 0;
+    for (int k = 0; k < matrix.height; ++k)
+      largest = std::max(largest, matrix.diagonal(i - i % matrix.height + k));
+    matrix.diagonal(i) += largest > 0 ? largest : 1;
+  }
+}
 
 class Bottom final : public CoarseSolver {
  public:
   Bottom(BlockMatrix& matrix, const Elimination& plan, bool symmetric) : work_(matrix.size()) {
-    // An unknown that moves nothing can be given any stiffness.
-    std::vector<std::size_t> dependent;
-    inverse_diagonal_blocks(matrix, 1e-11, &dependent);
-    for (const std::size_t i : dependent) {
-      double largest = 0;
-      for (int k = 0; k < matrix.height; ++k)
-        largest = std::max(largest, matrix.diagonal(i - i % matrix.height + k));
-      matrix.diagonal(i) += largest > 0 ? largest : 1;
-    }
+    stiffen_idle_unknowns(matrix);
     use_blas_threads(1);
     if (symmetric) cholesky_.emplace(matrix, plan);
     // The first shift covers coarse functions that depend on those of their neighbours.
@@ -50,6 +57,52 @@ class Bottom final : public CoarseSolver {
  private:
   std::optional<Cholesky> cholesky_;
   std::optional<Lu> lu_;
+  Vector work_;
+};
+
+/// The motions of the whole level as a rigid body, at this rank's own nodes.
+std::vector<Vector> rigid_motions(const Cloud& cloud) {
+  const std::size_t nodes = cloud.halo.owned(cloud.size()), width = cloud.unknowns;
+  const int turning = cloud.displacements ? cloud.components * (cloud.components + 1) / 2 : cloud.components;
+  std::vector<Vector> motions(turning, Vector(nodes * width));
+  for (std::size_t node = 0; node < nodes; ++node) {
+    const Point arm{cloud.centres[3 * node], cloud.centres[3 * node + 1], cloud.centres[3 * node + 2]};
+    for_rigid_entries(cloud.components, turning, arm,
+                      [&](int i, int k, double value) { motions[k][node * width + i] = value; });
+    for (std::size_t k = cloud.components; k < width; ++k) motions[k][node * width + k] = cloud.radii[node];
+  }
+  return motions;
+}
+
+/// The last levels on several ranks are PETSc's: a factor or, for more unknowns, its own multigrid, which
+/// gathers them onto fewer ranks.
+class SpreadBottom final : public CoarseSolver {
+ public:
+  SpreadBottom(BlockMatrix& matrix, const Cloud& cloud, bool symmetric)
+      : halo_(cloud.halo), work_(halo_.owned(matrix.size())) {
+    stiffen_idle_unknowns(matrix);
+    const bool exact = ranks::total(std::ssize(work_)) <= kSpreadFactorised;
+    inverse_ =
+        exact ? ranks::engine->make_factorisation() : ranks::engine->make_multigrid(rigid_motions(cloud));
+    bool factorised = false;
+    for (const double shift : {2e-15, 1e-12}) {
+      for (std::size_t i = 0; i < matrix.size(); ++i) matrix.diagonal(i) *= 1 + shift;
+      factorised = inverse_->update(owned_rows(matrix, halo_, symmetric));
+      if (factorised && (!symmetric || inverse_->negative_pivots() == 0)) return;
+    }
+    if (!factorised) throw Breakdown(Breakdown::Cause::singular);
+  }
+
+  void solve(std::span<float> b, std::span<float> x) override {
+    std::ranges::copy(halo_.owned_part(b), work_.begin());
+    inverse_->solve(work_, work_);
+    std::ranges::transform(work_, x.begin(), [](double value) { return static_cast<float>(value); });
+    halo_.refresh(x);
+  }
+
+ private:
+  Halo halo_;
+  std::unique_ptr<SpreadInverse> inverse_;
   Vector work_;
 };
 
@@ -89,23 +142,38 @@ BlockMatrix smoothed(const BlockMatrix& matrix, ConstView inverses, double weigh
 
 class Level final : public CoarseSolver {
  public:
-  Level(BlockMatrix matrix, const Cloud& cloud, bool symmetric, double fine_product) : matrix_(matrix) {
+  Level(BlockMatrix matrix, const Cloud& cloud, bool symmetric, double fine_product)
+      : halo_(cloud.halo), matrix_(matrix) {
     // Float cannot resolve a smaller pivot.
-    const Vector inverses = inverse_diagonal_blocks(matrix, 2e-6);
-    smoother_.set_up(product_, matrix.height, Singles(inverses.begin(), inverses.end()), kDegree, kWidth);
-    const Coarsening coarsening = aggregate_matrix(matrix, cloud);
-    const Index count = coarsening.coarse.size();
-    if (count == 0) return;
-    const BlockMatrix up = smoothed(matrix, inverses, TUNE("OMEGAP", 1.5) / smoother_.largest_eigenvalue(),
-                                    rigid_interpolation(coarsening, cloud), count);
-    matrix = product(matrix, up, count);
+    Vector inverses = inverse_diagonal_blocks(matrix, 2e-6);
+    halo_.refresh(inverses);
+    smoother_.set_up(product_, halo_, matrix.height, Singles(inverses.begin(), inverses.end()), kDegree,
+                     kWidth);
+    Coarsening coarsening = aggregate_matrix(matrix, cloud);
+    Cloud& coarse = coarsening.coarse;
+    Index count = coarse.size();
+    if (ranks::all(count == 0)) return;
+    BlockMatrix up = smoothed(matrix, inverses, TUNE("OMEGAP", 1.5) / smoother_.largest_eigenvalue(),
+                              rigid_interpolation(coarsening, cloud), count);
+    if (ranks::several()) {
+      // An aggregate's smoothed functions reach into other ranks.
+      Columns columns(coarse.halo, count);
+      fetch_ghost_rows(up, halo_, columns);
+      matrix = product(matrix, up, columns.size());
+      fetch_ghost_rows(matrix, halo_, columns);
+      coarse.add_ghosts(columns);
+      coarse_halo_ = coarse.halo;
+      count = columns.size();
+    } else {
+      matrix = product(matrix, up, count);
+    }
     const BlockMatrix down = transposed(up, count);
     matrix = product(down, matrix, count);
     interpolation_ = SingleMatrix(up);
     restriction_ = SingleMatrix(down);
     coarse_b_.resize(matrix.size());
     coarse_x_.resize(matrix.size());
-    next_ = make_coarse_solver(std::move(matrix), coarsening.coarse, symmetric, fine_product);
+    next_ = make_coarse_solver(std::move(matrix), coarse, symmetric, fine_product);
   }
 
   void solve(std::span<float> b, std::span<float> x) override {
@@ -114,6 +182,7 @@ class Level final : public CoarseSolver {
       const std::span<float> residual = smoother_.image();
       for_each_index(b.size(), [=](std::size_t i) { residual[i] = b[i] - residual[i]; });
       restriction_.multiply(residual, coarse_b_);
+      coarse_halo_.refresh(coarse_b_);
       next_->solve(coarse_b_, coarse_x_);
       interpolation_.multiply(coarse_x_, x, 1);
     }
@@ -121,9 +190,11 @@ class Level final : public CoarseSolver {
   }
 
  private:
+  Halo halo_, coarse_halo_;
   SingleMatrix matrix_;
   Smoother::Product product_ = [this](std::span<const float> x, std::span<float> y) {
     matrix_.multiply(x, y);
+    halo_.refresh(y);
   };
   Smoother smoother_;
   SingleMatrix interpolation_;
@@ -137,6 +208,17 @@ class Level final : public CoarseSolver {
 
 std::unique_ptr<CoarseSolver> make_coarse_solver(BlockMatrix matrix, const Cloud& cloud, bool symmetric,
                                                  double fine_product) {
+  if (ranks::several()) {
+    blank_ghost_rows(matrix, cloud.halo);
+    // Nodes that no other of their rank touches cannot be grouped.
+    std::int64_t linked = 0;
+    for (Index node = 0; node < cloud.size(); ++node)
+      linked += matrix.graph[node].size() > 1 && cloud.halo.owns(matrix.graph[node][1]) ? 1 : 0;
+    linked = ranks::total(linked);
+    if (linked < kFewestOnRank * ranks::count() || linked * cloud.unknowns < kSpreadFactorised / 2)
+      return std::make_unique<SpreadBottom>(matrix, cloud, symmetric);
+    return std::make_unique<Level>(std::move(matrix), cloud, symmetric, fine_product);
+  }
   const bool tiny = matrix.size() <= kAlwaysFactorised;
   const double allowed = TUNE("BOTTOM", 1) * fine_product;
   if (TUNE("VERB", 0) != 0)

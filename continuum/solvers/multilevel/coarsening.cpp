@@ -78,6 +78,19 @@ std::vector<Index> aggregate(Index nodes, const Nearness& nearness, const Active
   return owners;
 }
 
+Index aggregate_count(const std::vector<Index>& owners) {
+  return owners.empty() ? 0 : std::ranges::max(owners) + 1;
+}
+
+/// Gives each ghost the aggregate that its owner has put it in.
+void adopt_ghosts(Coarsening& coarsening, const Halo& fine) {
+  Columns columns(coarsening.coarse.size());
+  BlockMatrix pattern(std::move(coarsening.parents), 0, 0);
+  fetch_ghost_rows(pattern, fine, columns);
+  coarsening.parents = std::move(pattern.graph);
+  coarsening.coarse.add_ghosts(columns);
+}
+
 Coarsening gather_aggregates(const std::vector<Index>& owners, ConstView positions, const Cloud& fine) {
   Coarsening result;
   Cloud& coarse = result.coarse;
@@ -90,7 +103,7 @@ Coarsening gather_aggregates(const std::vector<Index>& owners, ConstView positio
     if (owner != kNone) result.parents.columns.push_back(owner);
     result.parents.end_row();
   }
-  const Index count = *std::ranges::max_element(owners) + 1;
+  const Index count = aggregate_count(owners);
   const Graph members = transposed(result.parents, count);
   coarse.centres.resize(std::size_t{3} * count);
   for (Index owner = 0; owner < count; ++owner) {
@@ -107,11 +120,12 @@ Coarsening gather_aggregates(const std::vector<Index>& owners, ConstView positio
     // A lone point has no rotation: a radius this small adds nothing to its parent's.
     coarse.radii.push_back(std::max(std::sqrt(squared), 1e-100));
   }
+  if (ranks::several()) adopt_ghosts(result, fine.halo);
   return result;
 }
 
 Cloud cloud_of(const SystemLayout& layout) {
-  return {layout.components, layout.components, layout.displacements, {}, {}};
+  return {layout.components, layout.components, layout.displacements, {}, {}, layout.halo};
 }
 
 /// The size of the translations' part of a block.
@@ -124,13 +138,21 @@ double translation_norm(const BlockMatrix& matrix, const double* block, int comp
 
 }  // namespace
 
+void Cloud::add_ghosts(const Columns& columns) {
+  halo = columns.halo();
+  centres.resize(std::size_t{3} * columns.size());
+  halo.refresh(centres);
+  radii.resize(columns.size());
+  halo.refresh(radii);
+}
+
 bool mostly_quadratic(const SystemLayout& layout) {
   double balance = 0;
   for (const MatrixGroup& group : layout.groups) {
     const ShapeInfo& shape = info(group.shape);
     balance += (shape.mid_sides.empty() ? -1.0 : 1.0) * group.count * shape.nodes;
   }
-  return balance > 0;
+  return ranks::sum(balance) > 0;
 }
 
 Coarsening coarsen_to_corners(const SystemLayout& layout) {
@@ -146,10 +168,13 @@ Coarsening coarsen_to_corners(const SystemLayout& layout) {
         ends[own[shape.corners + k]] = {own[shape.mid_sides[k][0]], own[shape.mid_sides[k][1]]};
     }
   }
+  layout.halo.refresh(corners);
   Coarsening result{{}, cloud_of(layout)};
+  std::vector<Index> kept;
   for (Index node = 0; node < nodes; ++node) {
     if (corners[node] == kNone) continue;
     corners[node] = result.coarse.size();
+    kept.push_back(node);
     const ConstView position = layout.coordinates.subspan(std::size_t{3} * node, 3);
     result.coarse.centres.insert(result.coarse.centres.end(), position.begin(), position.end());
   }
@@ -161,11 +186,13 @@ Coarsening coarsen_to_corners(const SystemLayout& layout) {
     }
     result.parents.end_row();
   }
+  result.coarse.halo = layout.halo.subset(kept);
   return result;
 }
 
 std::vector<std::uint8_t> binding_elements(const Graph& elements, Index nodes,
                                            std::span<const float> stiffnesses) {
+  if (stiffnesses.empty()) return {};
   const auto [least, most] = std::ranges::minmax(stiffnesses);
   if (least >= kWeakElement * most) return {};
   std::vector<float> stiffest(nodes);
@@ -184,6 +211,7 @@ std::vector<std::uint8_t> binding_elements(const Graph& elements, Index nodes,
 Coarsening aggregate_mesh(const SystemLayout& layout, const Graph& elements,
                           std::span<const std::uint8_t> binding) {
   const Graph around = transposed(elements, node_count(layout));
+  const auto owned = static_cast<Index>(layout.halo.owned(around.rows()));
   Nearness nearness(layout.coordinates, kNear);
   for (const MatrixGroup& group : layout.groups) {
     const ShapeInfo& shape = info(group.shape);
@@ -196,11 +224,11 @@ Coarsening aggregate_mesh(const SystemLayout& layout, const Graph& elements,
     for (const Index element : around[node]) {
       if (!binding.empty() && binding[element] == 0) continue;
       for (const Index other : elements[element])
-        if (nearness.near(node, other) && test(other)) return true;
+        if (other < owned && nearness.near(node, other) && test(other)) return true;
     }
     return false;
   };
-  const auto active = [&](Index node) { return !around[node].empty(); };
+  const auto active = [&](Index node) { return node < owned && !around[node].empty(); };
   return gather_aggregates(aggregate(around.rows(), nearness, active, any_tie), layout.coordinates,
                            cloud_of(layout));
 }
@@ -213,10 +241,12 @@ Coarsening aggregate_matrix(const BlockMatrix& matrix, const Cloud& cloud) {
     own[node] = translation_norm(matrix, matrix.block(node, node), cloud.components);
     for (const Index other : graph[node]) nearness.link(node, other);
   }
+  const auto owned = static_cast<Index>(cloud.halo.owned(graph.rows()));
   bool choosy = true;
   const auto any_tie = [&](Index node, const auto& test) {
     for (std::size_t k = graph.starts[node]; k < graph.starts[node + 1]; ++k) {
       const Index other = graph.columns[k];
+      if (other >= owned) continue;
       if (choosy &&
           (!nearness.near(node, other) || translation_norm(matrix, matrix.block(k), cloud.components) <
                                               kWeakBlock * std::max(own[node], own[other])))
@@ -227,7 +257,7 @@ Coarsening aggregate_matrix(const BlockMatrix& matrix, const Cloud& cloud) {
   };
   const auto active = [&](Index node) { return graph[node].size() > 1; };
   std::vector<Index> owners = aggregate(graph.rows(), nearness, active, any_tie);
-  if (*std::ranges::max_element(owners) > graph.rows() / 2) {
+  if (aggregate_count(owners) - 1 > owned / 2) {
     choosy = false;
     owners = aggregate(graph.rows(), nearness, active, any_tie);
   }

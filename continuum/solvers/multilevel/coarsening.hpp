@@ -2,6 +2,7 @@
 
 #include "continuum/solvers/linear_system.hpp"
 #include "continuum/solvers/sparse/block_matrix.hpp"
+#include "continuum/solvers/sparse/spread.hpp"
 
 namespace fem::continuum {
 
@@ -13,12 +14,15 @@ struct Cloud {
   bool displacements = false;
   Vector centres;  ///< [node][3]
   Vector radii;
+  Halo halo;
 
   Index size() const { return static_cast<Index>(centres.size() / 3); }
+  /// Takes the other ranks' nodes among `columns` as ghosts.
+  void add_ghosts(const Columns& columns);
 };
 
 /// How the nodes of a level follow those of the next: each the mean of its one or two parents, or
-/// nothing. A parent that is an aggregate carries its nodes as a rigid body.
+/// nothing. A parent that is an aggregate carries its nodes as a rigid body, and lies within one rank.
 struct Coarsening {
   Graph parents;
   Cloud coarse;

@@ -212,6 +212,7 @@ Projection MeshTransfer::project(const LinearSystem& system, const Graph& elemen
   });
   add_extra_diagonal(layout, result);
   if (layout.symmetric) mirror_lower_blocks(result.matrix);
+  layout.halo.refresh(result.diagonal);
   const double largest = stiffnesses.empty() ? 1 : std::ranges::max(stiffnesses);
   result.stiffnesses.reserve(stiffnesses.size());
   for (const double stiffness : stiffnesses)

@@ -23,14 +23,14 @@ class Multilevel final : public Preconditioner {
   void update(const LinearSystem& system) override {
     coarse_.reset();
     Projection projection = project(system);
-    smoother_.set_up(product_of(system), 1, inverse_diagonal(system.layout(), projection.diagonal), kDegree,
-                     kWidth);
+    smoother_.set_up(product_of(system), system.halo(), 1,
+                     inverse_diagonal(system.layout(), projection.diagonal), kDegree, kWidth);
     projection.diagonal = Vector();
     BlockMatrix& matrix = projection.matrix;
     for_each_index(matrix.values.size(), [&](std::size_t k) { matrix.values[k] *= scale_; });
     coarse_b_.resize(matrix.size());
     coarse_x_.resize(matrix.size());
-    if (matrix.size() > 0)
+    if (ranks::any(matrix.size() > 0))
       coarse_ = make_coarse_solver(std::move(matrix), transfer_->cloud(), system.layout().symmetric,
                                    cost::product(system.layout()));
     b_.resize(system.size());
@@ -38,7 +38,7 @@ class Multilevel final : public Preconditioner {
   }
 
   void apply(const LinearSystem& matrix, ConstView r, View z) override {
-    const double length = norm(r);
+    const double length = matrix.halo().norm(r);
     const double down = length > 0 ? 1 / length : 0;
     for_each_index(r.size(),
                    [r, down, b = b_.data()](std::size_t i) { b[i] = static_cast<float>(down * r[i]); });
@@ -46,10 +46,13 @@ class Multilevel final : public Preconditioner {
     smoother_.start(product, b_, x_);
     if (coarse_) {
       transfer_->restrict_difference(b_, smoother_.image(), coarse_b_);
+      transfer_->cloud().halo.refresh(coarse_b_);
       coarse_->solve(coarse_b_, coarse_x_);
       transfer_->add_interpolated(coarse_x_,
                                   corners_ ? static_cast<float>(TUNE("OVERQ", 1)) : kOverCorrection,
                                   matrix.layout().free, x_);
+      // A ghost knows its corners only if one of its elements is here.
+      if (corners_) matrix.halo().refresh(x_);
     }
     smoother_.finish(product, b_, x_);
     for_each_index(z.size(), [z, up = length * scale_, x = x_.data()](std::size_t i) { z[i] = up * x[i]; });
@@ -69,10 +72,9 @@ class Multilevel final : public Preconditioner {
     if (corners_) return transfer_.emplace(layout, coarsen_to_corners(layout)).project(system, elements);
     Projection projection =
         transfer_.emplace(layout, aggregate_mesh(layout, elements, {})).project(system, elements);
-    if (elements.rows() == 0) return projection;
     const std::vector<std::uint8_t> binding =
         binding_elements(elements, node_count(layout), projection.stiffnesses);
-    if (binding.empty()) return projection;
+    if (ranks::all(binding.empty())) return projection;
     projection = {};
     return transfer_.emplace(layout, aggregate_mesh(layout, elements, binding)).project(system, elements);
   }
@@ -81,13 +83,17 @@ class Multilevel final : public Preconditioner {
   Singles inverse_diagonal(const SystemLayout& layout, ConstView diagonal) {
     double least = HUGE_VAL;
     double most = 0;
-    for (std::size_t i = 0; i < diagonal.size(); ++i) {
-      if (layout.free[i] == 0) continue;
-      if (!std::isfinite(diagonal[i])) throw Breakdown(Breakdown::Cause::not_finite, i);
-      if (diagonal[i] == 0) throw Breakdown(Breakdown::Cause::singular, i);
-      least = std::min(least, std::abs(diagonal[i]));
-      most = std::max(most, std::abs(diagonal[i]));
-    }
+    break_down_together([&] {
+      for (std::size_t i = 0; i < diagonal.size(); ++i) {
+        if (layout.free[i] == 0) continue;
+        if (!std::isfinite(diagonal[i])) throw Breakdown(Breakdown::Cause::not_finite, i);
+        if (diagonal[i] == 0) throw Breakdown(Breakdown::Cause::singular, i);
+        least = std::min(least, std::abs(diagonal[i]));
+        most = std::max(most, std::abs(diagonal[i]));
+      }
+    });
+    least = ranks::min(least);
+    most = ranks::max(most);
     scale_ = most > 0 ? 1 / (std::sqrt(least) * std::sqrt(most)) : 1;
     Singles inverses(diagonal.size());
     for_each_index(diagonal.size(), [&](std::size_t i) {

@@ -13,8 +13,8 @@ namespace {
 /// Lanczos's estimate is from below, and the smoother must not amplify what lies above it.
 #define kSafety TUNE("SAFETY", 1.08)
 
-double single_dot(std::span<const float> a, std::span<const float> b) {
-  return sum_over(a.size(), [=](std::size_t i) { return static_cast<double>(a[i]) * b[i]; });
+double single_dot(const Halo& halo, std::span<const float> a, std::span<const float> b) {
+  return halo.sum(a.size(), [=](std::size_t i) { return static_cast<double>(a[i]) * b[i]; });
 }
 
 /// The largest eigenvalue of a tridiagonal matrix, by bisection on the signs of its pivots.
@@ -71,18 +71,19 @@ Vector inverse_diagonal_blocks(const BlockMatrix& matrix, double threshold,
   return inverses;
 }
 
-void Smoother::set_up(const Product& product, int block, Singles inverses, int degree, double width) {
+void Smoother::set_up(const Product& product, const Halo& halo, int block, Singles inverses, int degree,
+                      double width) {
   block_ = block;
   degree_ = degree;
   width_ = width;
   inverses_ = std::move(inverses);
   image_.resize(inverses_.size() / block);
   step_.resize(image_.size());
-  estimate_spectrum(product);
+  estimate_spectrum(product, halo);
 }
 
 // The coefficients of conjugate gradients give Lanczos's tridiagonal matrix.
-void Smoother::estimate_spectrum(const Product& product) {
+void Smoother::estimate_spectrum(const Product& product, const Halo& halo) {
   const std::size_t size = image_.size();
   Singles r(size);
   Singles z(size);
@@ -91,18 +92,19 @@ void Smoother::estimate_spectrum(const Product& product) {
     const float inverse = inverses_[i * block_ + (block_ == 1 ? 0 : i % block_)];
     r[i] = inverse > 0 ? static_cast<float>(scattered(i)) / std::sqrt(inverse) : 0;
   });
+  halo.refresh(r);
   Vector diagonal;
   Vector squared_sides;
   double rho = HUGE_VAL;
   double curvature = 0;  // over rho
   while (diagonal.size() < kLanczosSteps) {
     relax(r, z, true, 0, 1);
-    const double previous = std::exchange(rho, single_dot(r, z));
+    const double previous = std::exchange(rho, single_dot(halo, r, z));
     if (!(rho > 0) || (!diagonal.empty() && rho < 1e-9 * previous)) break;
     const auto beta = static_cast<float>(rho / previous);
     for_each_index(size, [&](std::size_t i) { p[i] = z[i] + beta * p[i]; });
     product(p, z);
-    const double before = std::exchange(curvature, single_dot(p, z) / rho);
+    const double before = std::exchange(curvature, single_dot(halo, p, z) / rho);
     if (!(curvature > 0)) break;
     diagonal.push_back(curvature + beta * before);
     squared_sides.push_back(beta * before * before);

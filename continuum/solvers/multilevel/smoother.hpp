@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "continuum/core/vector.hpp"
+#include "continuum/core/halo.hpp"
 #include "continuum/solvers/sparse/block_matrix.hpp"
 
 namespace fem::continuum {
@@ -15,7 +15,8 @@ class Smoother {
   using Product = std::function<void(std::span<const float> x, std::span<float> y)>;
 
   /// `inverses` holds the blocks of D^-1, each `block` square.
-  void set_up(const Product& product, int block, Singles inverses, int degree, double width);
+  void set_up(const Product& product, const Halo& halo, int block, Singles inverses, int degree,
+              double width);
 
   double largest_eigenvalue() const { return largest_; }
 
@@ -26,7 +27,7 @@ class Smoother {
   std::span<float> image() { return image_; }
 
  private:
-  void estimate_spectrum(const Product& product);
+  void estimate_spectrum(const Product& product, const Halo& halo);
   void iterate(const Product& product, std::span<const float> b, std::span<float> x, bool from_zero);
   template <int Block>
   void relax(const float* b, float* x, bool from_zero, float keep, float weight);

@@ -40,10 +40,13 @@ Scheme scheme_of(const SolverSettings& settings) {
   }
 }
 
-Index element_count(const SystemLayout& layout) {
-  Index count = 0;
-  for (const MatrixGroup& group : layout.groups) count += group.count;
-  return count;
+/// Of all ranks.
+std::int64_t element_count(const SystemLayout& layout) {
+  std::int64_t count = 0;
+  for (const MatrixGroup& group : layout.groups)
+    for (Index element = 0; element < group.count; ++element)
+      count += layout.halo.owns(nodes_of(group, element)[0]) ? 1 : 0;
+  return ranks::total(count);
 }
 
 /// W^-1/2. A node without mass falls back on the diagonal.
@@ -51,17 +54,20 @@ Vector scale_of(const LinearSystem& system, bool by_mass) {
   const SystemLayout& layout = system.layout();
   Vector scale(system.size());
   Vector diagonal;
-  for (std::size_t i = 0; i < scale.size(); ++i) {
-    if (layout.free[i] == 0) continue;
-    double weight = by_mass && !layout.mass_diagonal.empty() ? layout.mass_diagonal[i] : 0;
-    if (weight <= 0) {
-      if (diagonal.empty()) diagonal = diagonal_of(system);
-      weight = std::abs(diagonal[i]);
+  break_down_together([&] {
+    for (std::size_t i = 0; i < layout.halo.owned(scale.size()); ++i) {
+      if (layout.free[i] == 0) continue;
+      double weight = by_mass && !layout.mass_diagonal.empty() ? layout.mass_diagonal[i] : 0;
+      if (weight <= 0) {
+        if (diagonal.empty()) diagonal = diagonal_of(system);
+        weight = std::abs(diagonal[i]);
+      }
+      if (!std::isfinite(weight)) throw Breakdown(Breakdown::Cause::not_finite, i);
+      if (weight == 0) throw Breakdown(Breakdown::Cause::singular, i);
+      scale[i] = 1 / std::sqrt(weight);
     }
-    if (!std::isfinite(weight)) throw Breakdown(Breakdown::Cause::not_finite, i);
-    if (weight == 0) throw Breakdown(Breakdown::Cause::singular, i);
-    scale[i] = 1 / std::sqrt(weight);
-  }
+  });
+  layout.halo.refresh(scale);
   return scale;
 }
 
@@ -92,9 +98,10 @@ double eigenvalue_bound(const LinearSystem& system, ConstView scale) {
   });
   double bound = 1;
   for (std::size_t i = 0; i < sums.size(); ++i) bound = std::max(bound, sums[i] * scale[i]);
-  return bound;
+  return ranks::max(bound);
 }
 
+/// On several ranks, each sweeps its own nodes as if the others were held.
 class ApproximateFactorisation final : public Preconditioner {
  public:
   ApproximateFactorisation(const SystemLayout& layout, const SolverSettings& settings)
@@ -113,12 +120,13 @@ class ApproximateFactorisation final : public Preconditioner {
   void update(const LinearSystem& system) override {
     splitting_.scale = scale_of(system, settings_.splitting == SolverSettings::Splitting::mass);
     if (sweeps_ && splitting_.keep_diagonal) splitting_.share = shares_of_extra_diagonal(system.layout());
+    const double bound = settings_.dtau ? 0 : eigenvalue_bound(system, splitting_.scale);
+    if (sweeps_) fill(View(splitting_.scale).subspan(system.halo().owned(system.size())), 0);
     if (settings_.dtau) return factorise(system, *settings_.dtau);
-    const double bound = eigenvalue_bound(system, splitting_.scale);
     if (!sweeps_) return factorise(system, 1 / bound);
     if (!splitting_.keep_diagonal) return factorise(system, 1);
     factorise(system, (1 / kLeastEigenvalue - 1) / bound);
-    while (step_ * bound > 1 && !well_conditioned(system)) factorise(system, step_ / 4);
+    while (step_ * bound > 1 && !ranks::all(well_conditioned(system))) factorise(system, step_ / 4);
   }
 
   void apply(const LinearSystem& matrix, ConstView r, View z) override {
@@ -130,6 +138,7 @@ class ApproximateFactorisation final : public Preconditioner {
     for_each_index(r.size(), [=](std::size_t i) { v[i] = scale[i] * r[i]; });
     solve_in_place(matrix);
     for_each_index(r.size(), [=](std::size_t i) { z[i] = step * scale[i] * v[i]; });
+    matrix.halo().refresh(z);
   }
 
  private:

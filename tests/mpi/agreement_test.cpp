@@ -1,0 +1,160 @@
+// Every kind of stage and solver gives the one-process answer on several ranks.
+#include "tests/mpi/decks.hpp"
+#include "tests/mpi/ranks.hpp"
+
+namespace fem::test {
+namespace {
+
+struct Case {
+  std::string name, deck;
+  std::vector<int> ranks{2, 3};
+  double tolerance = 1e-6;
+};
+
+std::ostream& operator<<(std::ostream& stream, const Case& given) { return stream << given.name; }
+
+/// A stage for each of these &solver groups, under a load that changes.
+std::string with_each_solver(const std::vector<std::string>& solvers) {
+  std::string deck = kLoadedBeam + "&force set = 'corner', value = 3, 0, 0, time = 't^2' /\n";
+  for (char name = 'a'; const std::string& solver : solvers) {
+    deck += std::string("&analysis name = '") + name + "', type = 'static' / &solver during = '" + name +
+            "', " + solver + " /\n";
+    ++name;
+  }
+  return deck;
+}
+
+const std::string kSprings = R"(
+&model    space = '1d' /
+&nodes    coordinates = 0, 1, 2 /
+&elements name = 'springs', element = 'spring', nodes = 1, 2, 2, 3 /
+&section  stiffness = 40 /
+&set      name = 'base', nodes = 1 /
+&set      name = 'end', nodes = 3 /
+&mass     value = 2 /
+&fix      set = 'base' /
+&force    set = 'end', value = 5 /
+&history  name = 'end', set = 'end', quantities = 'ux' /
+&analysis name = 'modes', type = 'modal', modes = 2 /
+&analysis name = 'swing', type = 'dynamic', dt = 0.1, steps = 3 /
+&analysis name = 'rest', type = 'static' /
+&solver   during = 'rest', method = 'pcg', preconditioner = 'multilevel' /
+)";
+
+std::string block_of(const std::string& element, const std::string& divisions) {
+  return "&block name = 'b', element = '" + element + "', divisions = " + divisions +
+         R"(, box = 0, 4, 0, 1, 0, 1.2 /
+    &material young = 2e5, poisson = 0.3, density = 1 /
+    &fix      set = 'b.xmin' /
+    &traction set = 'b.xmax', value = 0, 2, -10 /
+    &history  name = 'tip', set = 'b.xmax', quantities = 'uz' /
+    )";
+}
+
+const std::string kMultilevel =
+    "&analysis type = 'static' / &solver method = 'pcg', preconditioner = 'multilevel' /";
+
+class Ranks : public testing::TestWithParam<Case> {};
+
+TEST_P(Ranks, GiveTheAnswerOfOneProcess) {
+  const Job alone(GetParam().deck), shared(GetParam().deck);
+  alone.solve();
+  ASSERT_TRUE(shared.cinput());
+  for (const int ranks : GetParam().ranks) {
+    SCOPED_TRACE(std::to_string(ranks) + " ranks");
+    const Outcome outcome = run_on(shared, ranks);
+    ASSERT_TRUE(outcome) << outcome;
+    EXPECT_EQ(shared.summary("ranks"), ranks);
+    expect_same_results(shared, alone, GetParam().tolerance);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Kinds, Ranks,
+    testing::Values(
+        Case{"static", with_each_solver({"method = 'auto'", "method = 'direct'",
+                                         "method = 'pcg', preconditioner = 'multilevel'"})},
+        Case{"papers_solvers",
+             with_each_solver(
+                 {"method = 'pcg', preconditioner = 'ebe_crout'", "method = 'pcg', preconditioner = 'jacobi'",
+                  "method = 'gmres', preconditioner = 'symmetric_gauss_seidel', updates = 200",
+                  "method = 'pcg', superelement = 8", "method = 'regularization', updates = 200"}),
+             {2}},
+        Case{
+            "implicit",
+            kLoadedBeam +
+                R"(&analysis name = 'a', type = 'dynamic', dt = 1e-3, steps = 3, integrator = 'generalized_alpha', mass = 'consistent', rayleigh = 5, 1e-5 /
+             &analysis name = 'b', type = 'dynamic', dt = 1e-3, steps = 1, integrator = 'tdg' /
+             &ground_motion value = 0, 100, 0, time = 'cos(100*t)' /)"},
+        Case{
+            "explicit",
+            kLoadedBeam +
+                R"(&analysis type = 'dynamic', duration = 1e-3, integrator = 'central_difference', rayleigh = 5, 0 /
+             &section set = 'top', formulation = 'reduced' /
+             &initial velocity = 0, 0, 'x*y' /
+             &history name = 'all', quantities = 'hourglass_energy', 'kinetic_energy', 'damping_work' /)"},
+        Case{"mixed", kLoadedBeam + R"(&analysis type = 'dynamic', duration = 4e-4 /
+             &section integration = 'explicit' / &section set = 'plug', integration = 'implicit' /)"},
+        Case{
+            "mixed_iterative",
+            kLoadedBeam +
+                R"(&analysis name = 'a', type = 'dynamic', duration = 1e-4 / &analysis name = 'b', type = 'dynamic', duration = 1e-4 /
+             &solver during = 'a', method = 'pcg' / &solver during = 'b', method = 'pcg', preconditioner = 'multilevel' /
+             &section integration = 'explicit' / &section set = 'plug', integration = 'implicit' /)",
+            {3}},
+        Case{"automatic_partition",
+             kLoadedBeam + R"(&analysis type = 'dynamic', duration = 4e-4 / &section integration = 'auto' /)",
+             {3}},
+        Case{"nonlinear",
+             kYieldingBeam + R"(&analysis name = 'bend', type = 'static', steps = 2, deformation = 'finite' /
+             &analysis name = 'shake', type = 'dynamic', dt = 1e-3, steps = 2, deformation = 'finite' /)"},
+        Case{
+            "modal",
+            kLoadedBeam +
+                R"(&analysis name = 'a', type = 'modal', modes = 3 / &analysis name = 'b', type = 'modal', modes = 2 /
+             &solver during = 'b', method = 'pcg', preconditioner = 'multilevel' /)",
+            {2, 3},
+            2e-3},
+        Case{"heat",
+             kHeatedBeam + R"(&analysis name = 'warm', type = 'heat', dt = 0.1, steps = 2, alpha = 0.5 /
+             &analysis name = 'settle', type = 'heat' / &analysis name = 'strain', type = 'static' /)"},
+        Case{"mixed_heat",
+             kHeatedBeam + "&analysis type = 'heat', duration = 2e-3 / &section integration = 'explicit' /",
+             {3}},
+        Case{"flow", kShockTube}, Case{"more_ranks_than_nodes", kSprings, {4}},
+        Case{"quadratic_levels", block_of("tet10", "16, 5, 5") + kMultilevel, {3}}),
+    [](const testing::TestParamInfo<Case>& given) { return given.param.name; });
+
+TEST(Ranks, MultilevelIterationsHardlyGrow) {
+  const Job job(block_of("hex8", "56, 14, 14") + kMultilevel);
+  job.solve();
+  const double iterations = job.summary("stages.0.linear_iterations"), answer = job.last("tip.uz");
+  // On two ranks the second level is ours, and on five it is GAMG's.
+  for (const int ranks : {2, 5}) {
+    const Outcome outcome = run_on(job, ranks);
+    ASSERT_TRUE(outcome) << outcome;
+    EXPECT_NEAR(job.last("tip.uz"), answer, 1e-7 * std::abs(answer));
+    EXPECT_LE(job.summary("stages.0.linear_iterations"), 1.25 * iterations) << ranks;
+  }
+}
+
+TEST(Ranks, CplotReadsTheirFramesAsOne) {
+  const Job job(kLoadedBeam + "&analysis type = 'static' /");
+  ASSERT_TRUE(job.cinput());
+  ASSERT_TRUE(run_on(job, 3));
+  const Outcome outcome = job.cplot();
+  ASSERT_TRUE(outcome) << outcome;
+  const std::string series = job.read("job.vtk/job.pvd");
+
+  const Outcome lacking = job.shell("rm -r job.vtk job.out/frame_000001.2.h5 && cplot job.h5");
+  EXPECT_EQ(lacking.status, 2);
+  EXPECT_THAT(lacking.err, testing::HasSubstr("frame_000001.2.h5"));
+
+  ASSERT_TRUE(job.continuum());
+  EXPECT_FALSE(job.has("job.out/frame_000001.1.h5"));
+  ASSERT_TRUE(job.cplot());
+  EXPECT_EQ(job.read("job.vtk/job.pvd"), series);
+}
+
+}  // namespace
+}  // namespace fem::test
