@@ -5,6 +5,7 @@ function(add_program name)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   list(TRANSFORM ARGN PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
   list(REMOVE_ITEM sources ${ARGN})
+  list(FILTER sources EXCLUDE REGEX "/petsc/[^/]*$")  # a module of its own
   add_library(${name}_lib STATIC ${sources})
   target_link_libraries(${name}_lib PUBLIC common)
   add_executable(${name} main.cpp ${ARGN})

@@ -39,6 +39,9 @@ set_source_files_properties(unit/continuum/materials_test.cpp PROPERTIES COMPILE
 add_suite(test_cplot unit/cplot LIBRARIES cplot_lib ${VTK_LIBRARIES} PROGRAMS cinput continuum cplot)
 add_suite(test_verification verification PROGRAMS cinput continuum)
 add_suite(test_cli cli PROGRAMS cinput continuum cplot)
+if(TARGET continuum_petsc)
+  add_suite(test_mpi mpi PROGRAMS cinput continuum cplot)
+endif()
 
 # Debian's Python modules belong to its own interpreter, whichever is first on the path.
 find_program(SYSTEM_PYTHON python3 HINTS /usr/bin)
