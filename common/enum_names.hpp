@@ -31,7 +31,7 @@ constexpr auto enum_names(LoadKind) {
 }
 constexpr auto enum_names(StageType) { return name_list("static", "dynamic", "modal", "heat", "flow"); }
 constexpr auto enum_names(Deformation) { return name_list("small", "finite"); }
-constexpr auto enum_names(MassKind) { return name_list("auto", "lumped", "consistent"); }
+constexpr auto enum_names(MassKind) { return name_list("auto", "lumped", "consistent", "reduced"); }
 constexpr auto enum_names(Integrator) {
   return name_list("newmark", "central_difference", "hht", "generalized_alpha", "wilson", "houbolt", "park",
                    "fb1", "fb2", "tdg", "trapezoidal", "ebe_one_pass", "ebe_two_pass");

@@ -10,8 +10,9 @@ namespace fem {
 
 enum class StageType { statics, dynamic, modal, heat, flow };
 enum class Deformation { small, finite };
-/// `automatic` is lumped for linear and for explicit elements, and consistent otherwise.
-enum class MassKind { automatic, lumped, consistent };
+/// `automatic` is lumped for linear and for explicit elements, and consistent otherwise. `reduced`, for
+/// modes, is consistent but takes the stiffness's rule on quadratic `reduced` elements, as CalculiX does.
+enum class MassKind { automatic, lumped, consistent, reduced };
 
 enum class Integrator {
   newmark,

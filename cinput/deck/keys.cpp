@@ -215,7 +215,8 @@ std::vector<GroupKeys> stage_groups() {
       {"deformation", choice, 1, "small; finite once it was", "A finite modal stage is stiffened by the present "
        "stress", {}, words(Deformation{})},
       {"mass", choice, 1, "auto", "Also heat capacity. `auto` is lumped for linear elements and steady "
-       "flow, and otherwise consistent; explicit elements are always lumped", {}, words(MassKind{})},
+       "flow, and otherwise consistent; explicit elements are always lumped. `reduced` gives CalculiX's modes "
+       "of reduced quad8 and hex20", {}, words(MassKind{})},
       {"rayleigh", number, 2, "0", "a, b of the damping C = aM + bK", kNotNegative},
       {"damping_ratio", number, 1, "", "Rayleigh damping with this ratio at both `frequencies`", kNotNegative},
       {"frequencies", number, 2, "", "In cycles per unit time", kPositive},

@@ -92,7 +92,8 @@ class StepTranslator {
                                       [](const Card* each) { return each->keyword.ends_with("radiate"); });
     const bool nonlinear =
         step_.type == StageType::heat ? to_.heat_is_nonlinear || radiates : step_.finite || to_.plastic;
-    increments(stage, card, !step_.gradual ? 1000 : (nonlinear ? 100 : 1));
+    if (!step_.gradual) return increments(stage, card, 1, 1000);
+    increments(stage, card, 1, nonlinear ? 100 : 1);
   }
 
  private:
@@ -127,12 +128,13 @@ class StepTranslator {
   }
 
   /// Without DIRECT the increments would grow. Ours are equal, so their number is bounded instead.
-  void increments(GroupWriter& stage, const Card& card, double most) {
+  void increments(GroupWriter& stage, const Card& card, double least, double most) {
     const Row row = card.first_row();
     const auto count = [&](std::size_t field) {
       return row.number(field, 0) > 0 ? std::max(1.0, std::ceil(step_.period / row.number(field) - 1e-6)) : 1;
     };
-    const double steps = card.has("direct") ? count(0) : std::max(std::min(count(0), most), count(3));
+    const double steps =
+        card.has("direct") ? count(0) : std::max(std::clamp(count(0), least, most), count(3));
     if (!card.has("direct") && (steps > 1 || !step_.gradual)) {
       to_.diagnostics.note(
           card.place(),
@@ -151,12 +153,12 @@ class StepTranslator {
     if (to_.damping) stage.numbers("rayleigh", {to_.damping->mass, to_.damping->stiffness});
     if (!card.has("explicit") || card.value("explicit", "3") < "2") {
       stage.text("integrator", "hht").number("alpha", card.number("alpha", -0.05)).text("mass", "consistent");
-      return increments(stage, card, 100'000);
+      return increments(stage, card, 10, 100'000);
     }
     if (card.first_row().number(2, 0) > 0)
       to_.diagnostics.note(card.first_row().place(2), "the least increment is not used: no mass is scaled.");
     stage.text("integrator", "central_difference");
-    if (card.has("direct")) increments(stage, card, 0);
+    if (card.has("direct")) increments(stage, card, 1, 1);
   }
 
   void frequency(GroupWriter& stage, const Card& card) {
@@ -169,7 +171,8 @@ class StepTranslator {
       to_.diagnostics.note(row.place(1),
                            "the range of frequencies is not applied: the lowest {} modes are all reported.",
                            row.integer(0));
-    stage.number("modes", static_cast<double>(row.integer(0))).text("mass", "consistent");
+    stage.number("modes", static_cast<double>(row.integer(0)))
+        .text("mass", to_.abaqus ? "consistent" : "reduced");
   }
 
   Translation& to_;

@@ -128,6 +128,9 @@ Stage read_stage(const Draft& draft, const Entry& entry) {
   read_times(stage, entry, draft.diagnostics);
   stage.deformation = read_deformation(draft, entry, stage);
   stage.mass = entry.choice("mass", stage.mass);
+  if (stage.mass == MassKind::reduced && stage.type != StageType::modal)
+    fail(entry.place("mass"),
+         "a reduced mass can be singular, and is for modal stages only. Use 'consistent'.");
   stage.rayleigh = read_damping(entry, draft.diagnostics);
   stage.modes = static_cast<int>(entry.number("modes"));
   stage.integrator = read_integrator(entry, stage, draft.diagnostics);

@@ -44,12 +44,13 @@ Real Measure::at(Index batch, const Real* x, int point) const {
   return size * Real(table_.weights[point]) * sampled(width_, batch, table_.points, point);
 }
 
-ElementMass::ElementMass(const Model& model, const Topology& topology, const Formula& density, bool lumped)
+ElementMass::ElementMass(const Model& model, const Topology& topology, const Formula& density, bool lumped,
+                         Rule rule)
     : nodes_(topology.nodes_per_element()),
       lumped_(lumped),
       diagonal_(static_cast<std::size_t>(topology.batches()) * nodes_, Real(0.0)),
       matrices_(lumped ? 0 : diagonal_.size() * nodes_, Real(0.0)) {
-  const ShapeTable& table = shape_table(topology.shape(), Rule::mass);
+  const ShapeTable& table = shape_table(topology.shape(), rule);
   const Measure measure(model, topology, table);
   const Reals densities = sample(density, model, topology, table);
   const bool quadratic = info(topology.shape()).corners < nodes_;

@@ -9,7 +9,8 @@ class ElementMass {
  public:
   /// Lumping takes row sums of a linear element, and the scaled diagonal of a quadratic one, whose
   /// row sums can be negative.
-  ElementMass(const Model& model, const Topology& topology, const Formula& density, bool lumped);
+  ElementMass(const Model& model, const Topology& topology, const Formula& density, bool lumped,
+              Rule rule = Rule::mass);
 
   bool is_lumped() const { return lumped_; }
   /// [node], for a lumped or a consistent matrix.

@@ -99,8 +99,11 @@ void Body::add_block(Index index, Treatment treatment, std::span<const Index> me
   if (stage.type == StageType::statics || section.material < 0 || !block.internal ||
       model_.blocks[index].type == ElementType::spring)
     return;
+  const ShapeInfo& shape = info(block.topology->shape());
+  const bool reduced = stage.mass == MassKind::reduced && section.formulation == Formulation::reduced &&
+                       shape.nodes > shape.corners;
   block.mass.emplace(model_, *block.topology, model_.materials[section.material].density,
-                     is_lumped(block, stage));
+                     is_lumped(block, stage), reduced ? Rule::reduced : Rule::mass);
 }
 
 void Body::equip_for_heat(BodyBlock& block, const Stage& stage) const {
