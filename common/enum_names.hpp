@@ -22,7 +22,7 @@ constexpr auto enum_names(MaterialModel) { return name_list("elastic", "neo_hook
 constexpr auto enum_names(StressUpdate) { return name_list("backward", "midpoint", "trapezoidal"); }
 constexpr auto enum_names(StressRate) { return name_list("jaumann", "truesdell"); }
 constexpr auto enum_names(Formulation) {
-  return name_list("full", "bbar", "bbar_linear", "incompatible", "reduced");
+  return name_list("full", "bbar", "bbar_linear", "incompatible", "reduced", "bbar_stabilized");
 }
 constexpr auto enum_names(Integration) { return name_list("implicit", "explicit", "auto"); }
 constexpr auto enum_names(LoadKind) {

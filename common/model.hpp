@@ -46,7 +46,12 @@ struct Material {
 };
 
 /// `bbar` takes the element's mean dilatation, and `bbar_linear` (quad8, hex20) its linear part.
-enum class Formulation { full, bbar, bbar_linear, incompatible, reduced };
+/// `bbar_stabilized` (tri6, tet10, wedge15) keeps a limited stiffness for the rest of the dilatation.
+enum class Formulation { full, bbar, bbar_linear, incompatible, reduced, bbar_stabilized };
+constexpr bool is_bbar(Formulation form) {
+  return form == Formulation::bbar || form == Formulation::bbar_linear ||
+         form == Formulation::bbar_stabilized;
+}
 enum class Integration { implicitly, explicitly, automatic };
 
 /// What all the &section groups together leave on some elements, with `auto` formulations resolved.

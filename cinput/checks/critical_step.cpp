@@ -187,8 +187,9 @@ class Spectrum {
       volume += size;
       point.lambda *= size;
       point.mu *= size;
-      if (form == Formulation::bbar || form == Formulation::bbar_linear || uniform) {
-        const double kept = uniform ? 0 : -2 * point.mu / 3;  // the deviatoric part
+      if (is_bbar(form) || uniform) {
+        double kept = uniform ? 0 : -2 * point.mu / 3;  // the deviatoric part
+        if (form == Formulation::bbar_stabilized) kept = std::min(point.lambda, kept + 5 * point.mu);
         mean.lambda += std::exchange(point.lambda, kept) - kept;
         if (uniform) mean.mu += point.mu;
       }

@@ -25,6 +25,8 @@ std::vector<Formulation> formulations_of(ElementType type) {
   using enum Formulation;
   if (type == ElementType::quad4 || type == ElementType::hex8) return {full, bbar, incompatible, reduced};
   if (type == ElementType::quad8 || type == ElementType::hex20) return {full, bbar, bbar_linear, reduced};
+  if (type == ElementType::tri6 || type == ElementType::tet10 || type == ElementType::wedge15)
+    return {full, bbar, bbar_stabilized};
   return {full, bbar};
 }
 
@@ -180,12 +182,12 @@ class SectionBuilder {
       return std::find(offered.begin(), offered.end(), form) != offered.end();
     };
     if (chosen == 0 && (!may_lock || constant_strain)) return Formulation::full;
+    if (chosen == 0 && is_offered(Formulation::bbar_stabilized)) return Formulation::bbar_stabilized;
     if (chosen == 0)
       return is_offered(Formulation::bbar_linear) ? Formulation::bbar_linear : Formulation::bbar;
 
     const auto form = static_cast<Formulation>(chosen - 1);
-    if ((form == Formulation::bbar || form == Formulation::bbar_linear) &&
-        model_.space == Space::plane_stress) {
+    if (is_bbar(form) && model_.space == Space::plane_stress) {
       fail(giver->place("formulation"),
            "{} is not for plane stress, where nothing locks by volume. Use 'full'.", enum_name(form));
     }

@@ -1,3 +1,6 @@
+#include <optional>
+#include <utility>
+
 #include "continuum/elements/small_solve.hpp"
 #include "continuum/elements/solid.hpp"
 
@@ -32,6 +35,13 @@ class Projection {
     }
   }
 
+  void remove_from(AtPoints<Real>& values) const {
+    AtPoints<Real> fitted;
+    std::copy_n(values.begin(), table_.points, fitted.begin());
+    (*this)(fitted);
+    for (int q = 0; q < table_.points; ++q) values[q] -= fitted[q];
+  }
+
  private:
   double basis(int point, int term) const { return term == 0 ? 1 : table_.positions[point][term - 1]; }
 
@@ -41,14 +51,80 @@ class Projection {
   std::array<Real, 16> inverse_gram_;
 };
 
+/// Springs on the part of the dilatation that the fit leaves out. Without them a quadratic triangle,
+/// tetrahedron or wedge bends far too easily. They have the bulk modulus, up to a few shear moduli,
+/// and they slip at a share of the yield stress, so they lock neither rubber nor plastic flow.
+class VolumeSprings {
+ public:
+  VolumeSprings(const BatchLaw& law, double first_yield) : law_(law), first_yield_(first_yield) {}
+
+  /// One number of history, and one for the tangent, at each point.
+  int size() const { return law_.traits().plastic ? law_.block().points : 0; }
+
+  /// Turns the dilatation into the springs' mean stress. `state` and `kept` are offsets in `pass`.
+  void evaluate(const Evaluation& pass, const ShapeTable& table, const Projection& fit, int state, int kept,
+                AtPoints<Real>& values) const {
+    AtPoints<Real> given;
+    for (int q = 0; q < table.points; ++q) {
+      const PointConstants<Real> point = law_.block().at(pass.batch, q);
+      if (pass.second)
+        values[q] -= Real(3.0) * point.properties.expansion * interpolate(table, q, pass.second);
+      given[q] = point.initial_stress ? trace(*point.initial_stress) * Real(1.0 / 3) : Real(0.0);
+    }
+    fit.remove_from(values);
+    if (!law_.block().initial_stress.empty()) fit.remove_from(given);
+    for (int q = 0; q < table.points; ++q) {
+      const Properties<Real>& p = law_.block().at(pass.batch, q).properties;
+      values[q] *= modulus(p);
+      if (size() > 0) {
+        const Real limit = Real(kSlip) * max(p.yield, Real(first_yield_));
+        const Real trial = values[q] - pass.committed[state + q];
+        const Real held = max(-limit, min(trial, limit));
+        pass.trial[state + q] = pass.committed[state + q] + (trial - held);
+        const Mask slips = abs(trial) > Real(1 + 1e-12) * limit;
+        if (pass.tangent)
+          pass.tangent[kept + q] =
+              pass.kind == TangentKind::elastic ? modulus(p) : choose(slips, Real(0.0), modulus(p));
+        values[q] = held;
+      }
+      values[q] += given[q];
+    }
+    fit.remove_from(values);
+  }
+
+  /// The same for a change of dilatation.
+  void apply(Index batch, const Real* tangent, int kept, const Projection& fit,
+             AtPoints<Real>& values) const {
+    fit.remove_from(values);
+    for (int q = 0; q < law_.block().points; ++q)
+      values[q] *= size() > 0 ? tangent[kept + q] : modulus(law_.block().at(batch, q).properties);
+    fit.remove_from(values);
+  }
+
+ private:
+  static constexpr double kStiffest = 5;    // the bulk modulus at a Poisson's ratio of 0.4
+  static constexpr double kSlip = 1.0 / 3;  // uniaxial stress has a mean of a third
+
+  static Real modulus(const Properties<Real>& p) { return min(p.bulk(), Real(kStiffest) * p.mu); }
+
+  const BatchLaw& law_;
+  double first_yield_;
+};
+
 /// At finite deformation the law sees G = s F, with s^3 = fit(J) / J, and the forces are the
 /// derivative of the work done on G. With m = P:G, the stress that is integrated is then
 ///   s P + (J fit(m / fit(J)) - m) / 3 F^-T.
 class BbarKernel final : public SolidKernel {
  public:
-  BbarKernel(const Isoparametric& shape, std::unique_ptr<BatchLaw> law, bool linear)
-      : SolidKernel(shape, std::move(law), shape.table()), terms_(linear ? shape.dimension() + 1 : 1) {
+  BbarKernel(const Isoparametric& shape, std::unique_ptr<BatchLaw> law, Formulation formulation,
+             double first_yield)
+      : SolidKernel(shape, std::move(law), shape.table()),
+        terms_(formulation == Formulation::bbar_linear ? shape.dimension() + 1 : 1) {
     if (law_->traits().finite) traits_.tangent_size += shape_.points() * kKept;
+    if (formulation != Formulation::bbar_stabilized) return;
+    springs_.emplace(*law_, first_yield);
+    springs_state_ = std::exchange(traits_.state_size, traits_.state_size + springs_->size());
+    springs_kept_ = std::exchange(traits_.tangent_size, traits_.tangent_size + springs_->size());
   }
 
   Mask evaluate(Evaluation& pass) const override {
@@ -57,14 +133,22 @@ class BbarKernel final : public SolidKernel {
     shape_.measure(pass.batch, pass.x, geometry);
     shape_.gradients(geometry, pass.u, h.data());
     const Projection fit(shape_.table(), geometry, terms_);
+    AtPoints<Real> extra;
+    if (springs_) {
+      for (int q = 0; q < shape_.points(); ++q)
+        extra[q] = law_->traits().finite ? volume_change(h[q]) : trace(h[q]);
+      springs_->evaluate(pass, shape_.table(), fit, springs_state_, springs_kept_, extra);
+    }
     Mask failed = no_lanes();
     if (law_->traits().finite) {
-      failed = finite_stresses(pass, geometry, fit, h, p);
+      failed = finite_stresses(pass, geometry, fit, h, extra, p);
     } else {
       fit_trace(fit, h);
       failed = stresses(pass, geometry.volume.data(), h.data(), p.data());
       fit_trace(fit, p);
+      for (int q = 0; springs_ && q < shape_.points(); ++q) p[q] = shifted(p[q], extra[q]);
     }
+    if (springs_ && pass.results) report(fit, extra, pass.results);
     shape_.integrate(geometry, p.data(), pass.force);
     return failed;
   }
@@ -80,9 +164,13 @@ class BbarKernel final : public SolidKernel {
       if (law_->traits().finite) {
         finite_tangent(batch, tangent, fit, change);
       } else {
+        AtPoints<Real> extra;
+        for (int i = 0; springs_ && i < shape_.points(); ++i) extra[i] = trace(change[i]);
+        if (springs_) springs_->apply(batch, tangent, springs_kept_, fit, extra);
         fit_trace(fit, change);
         law_->tangent(batch, tangent, change.data());
         fit_trace(fit, change);
+        for (int i = 0; springs_ && i < shape_.points(); ++i) change[i] = shifted(change[i], extra[i]);
       }
       shape_.integrate(geometry, change.data(), q);
     }
@@ -106,8 +194,19 @@ class BbarKernel final : public SolidKernel {
     }
   }
 
+  /// Gives the results the mean stress that the forces have.
+  void report(const Projection& fit, const AtPoints<Real>& extra, PointResults* results) const {
+    AtPoints<Real> mean;
+    for (int q = 0; q < shape_.points(); ++q)
+      mean[q] = (results[q][0] + results[q][1] + results[q][2]) * Real(1.0 / 3);
+    fit.remove_from(mean);
+    for (int q = 0; q < shape_.points(); ++q)
+      for (int i = 0; i < 3; ++i) results[q][i] += extra[q] - mean[q];
+  }
+
   Mask finite_stresses(const Evaluation& pass, const Geometry& geometry, const Projection& fit,
-                       const AtPoints<Gradient>& h, AtPoints<Gradient>& p) const {
+                       const AtPoints<Gradient>& h, const AtPoints<Real>& extra,
+                       AtPoints<Gradient>& p) const {
     const int points = shape_.points();
     const Real one(1.0);
     AtPoints<Real> change, fitted, scale, mean, pressure;
@@ -129,6 +228,7 @@ class BbarKernel final : public SolidKernel {
       pressure[q] = mean[q] / (one + fitted[q]);
     }
     fit(pressure);
+    for (int q = 0; springs_ && q < points; ++q) pressure[q] += Real(3.0) * extra[q];
     for (int q = 0; q < points; ++q) {
       const Gradient f = shifted(h[q], one);
       if (pass.tangent)
@@ -153,6 +253,11 @@ class BbarKernel final : public SolidKernel {
       swell[q] = contract(pull[q], change[q]);
       fitted[q] = volume[q] * swell[q];
     }
+    AtPoints<Real> extra;
+    if (springs_) {
+      std::copy_n(fitted.begin(), points, extra.begin());
+      springs_->apply(batch, tangent, springs_kept_, fit, extra);
+    }
     fit(fitted);
     for (int q = 0; q < points; ++q) {
       fitted[q] /= kept[q].fitted_volume;
@@ -168,6 +273,7 @@ class BbarKernel final : public SolidKernel {
       d_pressure[q] = (d_mean[q] - mean[q] * fitted[q]) / kept[q].fitted_volume;
     }
     fit(d_pressure);
+    for (int q = 0; springs_ && q < points; ++q) d_pressure[q] += Real(3.0) * extra[q];
     for (int q = 0; q < points; ++q) {
       const Real coefficient = third * (volume[q] * kept[q].fitted_pressure - mean[q]);
       const Real d_coefficient =
@@ -178,13 +284,16 @@ class BbarKernel final : public SolidKernel {
   }
 
   int terms_;
+  std::optional<VolumeSprings> springs_;
+  int springs_state_ = 0, springs_kept_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<Kernel> make_bbar_kernel(const Isoparametric& shape, std::unique_ptr<BatchLaw> law,
-                                         bool linear) {
-  return std::make_unique<BbarKernel>(shape, std::move(law), linear);
+                                         Formulation formulation, const Material& material) {
+  return std::make_unique<BbarKernel>(shape, std::move(law), formulation,
+                                      material.curve.empty() ? 0 : material.curve[1]);
 }
 
 }  // namespace fem::continuum

@@ -83,19 +83,20 @@ std::unique_ptr<Kernel> solid_kernel(const Model& model, const Topology& topolog
         model.materials[section.material].plastic ? kPlasticHourglass : kElasticHourglass);
   if (section.formulation == Formulation::incompatible)
     return make_incompatible_kernel(geometry, std::move(law));
-  if (section.formulation == Formulation::bbar_linear)
-    return make_bbar_kernel(geometry, std::move(law), true);
+  const Material& material = model.materials[section.material];
+  if (is_bbar(section.formulation) && section.formulation != Formulation::bbar)
+    return make_bbar_kernel(geometry, std::move(law), section.formulation, material);
 
   const BatchLaw::Traits traits = law->traits();
-  const bool radial_return =
-      traits.plastic && !traits.finite && model.materials[section.material].update == StressUpdate::backward;
+  const bool radial_return = traits.plastic && !traits.finite && material.update == StressUpdate::backward;
   const bool fusable = (shape == Shape::hex8 || shape == Shape::tet10) && law->block().is_uniform() &&
                        (traits.is_linear() || radial_return);
   const bool bbar = section.formulation == Formulation::bbar;
   if (fusable && !bbar && !radial_return) return make_fused_kernel(geometry, std::move(law));
   const Properties<Real> properties = law->block().properties[0];
-  std::unique_ptr<Kernel> general = bbar ? make_bbar_kernel(geometry, std::move(law), false)
-                                         : std::make_unique<DisplacementKernel>(geometry, std::move(law));
+  std::unique_ptr<Kernel> general =
+      bbar ? make_bbar_kernel(geometry, std::move(law), Formulation::bbar, material)
+           : std::make_unique<DisplacementKernel>(geometry, std::move(law));
   return fusable ? with_fused_tangent(std::move(general), properties, bbar) : std::move(general);
 }
 

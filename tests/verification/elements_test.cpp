@@ -250,7 +250,7 @@ TEST(Convergence, AxisymmetricElementsApproachLamesCylinder) {
 }
 
 // Prandtl's punch has the limit pressure (2 + pi) k. An element that locks climbs far past it.
-TEST(Locking, DISABLED_DefaultFormulationsFindPrandtlsLimitLoad) {
+TEST(Locking, DefaultFormulationsFindPrandtlsLimitLoad) {
   for (const auto& [element, n] : {std::pair{"quad4", 12},
                                    {"quad8", 6},
                                    {"tri6", 6},

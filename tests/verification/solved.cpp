@@ -75,16 +75,35 @@ std::string SolidElement::block(int n, const std::string& keys) const {
 }
 
 const std::vector<SolidElement>& solid_elements() {
-  static const std::vector<SolidElement> elements{
-      {"tri3", "full", 2, 1},     {"tri6", "full", 2, 2},         {"tri6", "bbar", 2, 2},
-      {"quad4", "full", 2, 1},    {"quad4", "bbar", 2, 1},        {"quad4", "incompatible", 2, 1},
-      {"quad4", "reduced", 2, 1}, {"quad8", "full", 2, 2},        {"quad8", "bbar", 2, 2},
-      {"quad8", "reduced", 2, 2}, {"quad8", "bbar_linear", 2, 2}, {"tet4", "full", 3, 1},
-      {"tet10", "full", 3, 2},    {"tet10", "bbar", 3, 2},        {"wedge6", "full", 3, 1},
-      {"wedge6", "bbar", 3, 1},   {"wedge15", "full", 3, 2},      {"wedge15", "bbar", 3, 2},
-      {"hex8", "full", 3, 1},     {"hex8", "bbar", 3, 1},         {"hex8", "incompatible", 3, 1},
-      {"hex8", "reduced", 3, 1},  {"hex20", "full", 3, 2},        {"hex20", "bbar", 3, 2},
-      {"hex20", "reduced", 3, 2}, {"hex20", "bbar_linear", 3, 2}};
+  static const std::vector<SolidElement> elements{{"tri3", "full", 2, 1},
+                                                  {"tri6", "full", 2, 2},
+                                                  {"tri6", "bbar", 2, 2},
+                                                  {"tri6", "bbar_stabilized", 2, 2},
+                                                  {"quad4", "full", 2, 1},
+                                                  {"quad4", "bbar", 2, 1},
+                                                  {"quad4", "incompatible", 2, 1},
+                                                  {"quad4", "reduced", 2, 1},
+                                                  {"quad8", "full", 2, 2},
+                                                  {"quad8", "bbar", 2, 2},
+                                                  {"quad8", "reduced", 2, 2},
+                                                  {"quad8", "bbar_linear", 2, 2},
+                                                  {"tet4", "full", 3, 1},
+                                                  {"tet10", "full", 3, 2},
+                                                  {"tet10", "bbar", 3, 2},
+                                                  {"tet10", "bbar_stabilized", 3, 2},
+                                                  {"wedge6", "full", 3, 1},
+                                                  {"wedge6", "bbar", 3, 1},
+                                                  {"wedge15", "full", 3, 2},
+                                                  {"wedge15", "bbar", 3, 2},
+                                                  {"wedge15", "bbar_stabilized", 3, 2},
+                                                  {"hex8", "full", 3, 1},
+                                                  {"hex8", "bbar", 3, 1},
+                                                  {"hex8", "incompatible", 3, 1},
+                                                  {"hex8", "reduced", 3, 1},
+                                                  {"hex20", "full", 3, 2},
+                                                  {"hex20", "bbar", 3, 2},
+                                                  {"hex20", "reduced", 3, 2},
+                                                  {"hex20", "bbar_linear", 3, 2}};
   return elements;
 }
 

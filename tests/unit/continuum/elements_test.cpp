@@ -73,11 +73,13 @@ std::vector<Kind> kinds() {
       formulations.insert(formulations.end(), {Formulation::incompatible, Formulation::reduced});
     if (type == quad8 || type == hex20)
       formulations.insert(formulations.end(), {Formulation::bbar_linear, Formulation::reduced});
+    if (type == tri6 || type == tet10 || type == wedge15)
+      formulations.push_back(Formulation::bbar_stabilized);
     std::vector<Space> spaces{Space::three_d};
     if (dimension == 2) spaces = {Space::plane_strain, Space::plane_stress, Space::axisymmetric};
     for (const Space space : spaces)
       for (const Formulation formulation : formulations) {
-        const bool projected = formulation == Formulation::bbar || formulation == Formulation::bbar_linear;
+        const bool projected = is_bbar(formulation);
         if (type != dashpot && !(projected && space == Space::plane_stress))
           list.push_back({type, space, formulation});
       }
