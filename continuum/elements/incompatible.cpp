@@ -66,6 +66,7 @@ class IncompatibleKernel final : public SolidKernel {
  public:
   IncompatibleKernel(const Isoparametric& shape, std::unique_ptr<BatchLaw> law)
       : SolidKernel(shape, std::move(law), shape.table()), modes_(shape.dimension() * shape.dimension()) {
+    traits_.effort = traits_.linear ? 5 : 2.5;
     if (traits_.state_size > 0) traits_.state_size += modes_;
     if (!traits_.linear) traits_.tangent_size += modes_ * modes_;
   }

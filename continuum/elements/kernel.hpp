@@ -45,6 +45,7 @@ class Kernel {
     bool linear = false;   ///< the tangent never changes, and needs no numbers
     bool single = false;   ///< it has `apply_single`
     bool reads_coordinates = true;
+    double effort = 1;  ///< of `apply`, over that of a plain element of this shape; it guides `auto`
     /// Where results are reported; null if there are none.
     const ShapeTable* result_points = nullptr;
   };

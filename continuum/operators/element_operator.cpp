@@ -11,6 +11,19 @@ const Real* tangent_of(const OperatorTerm& term, Index batch) {
          static_cast<std::size_t>(batch) * term.part->kernel().traits().tangent_size;
 }
 
+/// Rough, and from counts alone.
+double product_cost(const OperatorGroup& group, Shape shape, int components) {
+  const double unknowns = info(shape).nodes * components;
+  const double points = shape_table(shape, Rule::full).points;
+  double cost = unknowns;
+  for (const OperatorTerm& term : group.terms) {
+    const Kernel::Traits& traits = term.part->kernel().traits();
+    const double plain = points * components * (2.5 + 0.1 * unknowns) + 0.4 * traits.tangent_size;
+    cost += traits.single ? 0.8 * unknowns : traits.effort * plain;
+  }
+  return group.mass && !group.mass->is_lumped() ? cost + 0.1 * unknowns * info(shape).nodes : cost;
+}
+
 }  // namespace
 
 ElementOperator::ElementOperator(const Model& model, Kind kind, std::vector<const Topology*> topologies,
@@ -62,6 +75,8 @@ void ElementOperator::define(std::vector<OperatorGroup> groups, ConstView nodal)
         return a.mass == b.mass && a.mass_factor == b.mass_factor;
       });
   groups_ = std::move(groups);
+  for (std::size_t g = 0; g < groups_.size(); ++g)
+    layout_.groups[g].product_cost = product_cost(groups_[g], layout_.groups[g].shape, layout_.components);
   Vector extra(nodal.empty() ? 0 : unknowns_.size());
   if (!nodal.empty()) unknowns_.for_each([&](std::size_t i, std::size_t g) { extra[i] = nodal[g]; });
   if (ranks::all(same_masses && extra == extra_)) return;

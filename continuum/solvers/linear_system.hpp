@@ -25,6 +25,7 @@ struct MatrixGroup {
   std::span<const Index> nodes;  ///< [element][node]
   std::span<const Id> ids;       ///< the natural order is by ascending id, across groups
   const Patches* patches;
+  double product_cost = 0;  ///< of one element, in about nanoseconds of one core; 0 if not known
 };
 
 /// What the solvers know of the nodes. Unknown i is component i % components of node i / components.
