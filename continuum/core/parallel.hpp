@@ -45,9 +45,18 @@ std::array<double, N> sum_pieces(std::size_t size, const Body& body) {
 template <class Term>
 double sum_over(std::size_t size, const Term& term) {
   return sum_pieces<1>(size, [&](std::size_t begin, std::size_t end) {
+    // Partial sums written out vectorise, or at least overlap, whatever the term refers to.
+    constexpr std::size_t kParts = 16;
+    const Term own = term;
+    std::array<double, kParts> parts{};
+    std::size_t i = begin;
+    for (; i + kParts <= end; i += kParts) {
+#pragma omp simd
+      for (std::size_t k = 0; k < kParts; ++k) parts[k] += own(i + k);
+    }
     double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t i = begin; i < end; ++i) sum += term(i);
+    for (; i < end; ++i) sum += own(i);
+    for (const double part : parts) sum += part;
     return std::array{sum};
   })[0];
 }

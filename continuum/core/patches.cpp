@@ -1,7 +1,11 @@
 #include "continuum/core/patches.hpp"
 
+#include <omp.h>
+
+#include <atomic>
 #include <bit>
 #include <cstdint>
+#include <utility>
 
 namespace fem::continuum {
 
@@ -11,6 +15,14 @@ constexpr std::size_t kThreadedConnections = 8192;
 constexpr Index kSmallestPatch = 32;
 constexpr Index kLargestPatch = 1024;
 constexpr Index kWantedPatches = 96;
+
+/// Spins first, since the wait is usually shorter than waking a thread takes.
+void wait_for(const std::atomic<int>& flag) {
+  constexpr int kSpins = 200000;
+  for (int spin = 0; spin < kSpins; ++spin)
+    if (flag.load(std::memory_order_acquire) != 0) return;
+  flag.wait(0, std::memory_order_acquire);
+}
 
 }  // namespace
 
@@ -29,11 +41,12 @@ Patches::Patches(std::span<const Index> nodes, int nodes_per_element, Index elem
                          static_cast<std::size_t>(std::min(size_, elements - first)) * nodes_per_element);
   };
 
+  std::vector<std::vector<Index>> colours;
   // Greedy colouring, 64 colours to a round: a bit at each node for each colour that touches it.
   std::vector<std::uint64_t> taken(*std::max_element(nodes.begin(), nodes.end()) + std::size_t{1});
   while (!waiting.empty()) {
     std::fill(taken.begin(), taken.end(), 0);
-    const std::size_t base = colours_.size();
+    const std::size_t base = colours.size();
     std::vector<Index> deferred;
     for (const Index first : waiting) {
       const auto own = nodes_of(first);
@@ -45,19 +58,50 @@ Patches::Patches(std::span<const Index> nodes, int nodes_per_element, Index elem
         continue;
       }
       for (const Index node : own) taken[node] |= std::uint64_t{1} << colour;
-      if (base + colour == colours_.size()) colours_.emplace_back();
-      colours_[base + colour].push_back(first);
+      if (base + colour == colours.size()) colours.emplace_back();
+      colours[base + colour].push_back(first);
     }
     waiting = std::move(deferred);
   }
 
-  if (border.empty()) return;
-  for (const std::vector<Index>& colour : colours_) {
-    for (Colours& zone : zones_) zone.emplace_back();
-    for (const Index first : colour)
-      zones_[std::ranges::any_of(nodes_of(first), [&](Index node) { return border[node] != 0; })]
-          .back()
-          .push_back(first);
+  for (const Zone zone : {Zone::all, Zone::border, Zone::interior}) {
+    if (zone != Zone::all && border.empty()) break;
+    const auto on_border = [&](Index node) { return border[node] != 0; };
+    Schedule& schedule = schedules_[static_cast<std::size_t>(zone)];
+    std::vector<Index> firsts;
+    for (const std::vector<Index>& colour : colours)
+      for (const Index first : colour)
+        if (zone == Zone::all || std::ranges::any_of(nodes_of(first), on_border) == (zone == Zone::border))
+          firsts.push_back(first);
+    std::vector<Index> ascending = firsts;
+    std::ranges::sort(ascending);
+    std::vector<Index> last_to_touch(taken.size(), -1);
+    for (const Index first : firsts) {
+      Task& task = schedule.emplace_back(Task{
+          first, static_cast<Index>(std::ranges::lower_bound(ascending, first) - ascending.begin()), {}});
+      for (const Index node : nodes_of(first)) {
+        const Index other = std::exchange(last_to_touch[node], task.place);
+        if (other >= 0 && other != task.place && std::ranges::count(task.earlier, other) == 0)
+          task.earlier.push_back(other);
+      }
+    }
+  }
+}
+
+void Patches::run(const Schedule& schedule, const std::function<void(Index, Index)>& body) const {
+  std::vector<std::atomic<int>> done(schedule.size());
+#pragma omp parallel
+  {
+    const auto share = [&](int thread) { return std::ssize(schedule) * thread / omp_get_num_threads(); };
+    const auto begin = share(omp_get_thread_num()), end = share(omp_get_thread_num() + 1);
+    for (const Task& task : schedule) {
+      if (task.place < begin || task.place >= end) continue;
+      for (const Index other : task.earlier)
+        if (other < begin || other >= end) wait_for(done[other]);
+      body(task.first, std::min(elements_, task.first + size_));
+      done[task.place].store(1);
+      done[task.place].notify_all();
+    }
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -26,23 +27,25 @@ class Patches {
   /// The body must not throw.
   template <class Body>
   void for_each(const Body& body, Zone zone = Zone::all) const {
-    if (colours_.empty()) {
-      if (elements_ > 0 && zone != Zone::interior) body(Index{0}, elements_);
-      return;
-    }
-#pragma omp parallel
-    for (const std::vector<Index>& colour : zone == Zone::all ? colours_ : zones_[zone == Zone::border]) {
-#pragma omp for schedule(static)
-      for (const Index first : colour) body(first, std::min(elements_, first + size_));
-    }
+    if (size_ > 0) return run(schedules_[static_cast<std::size_t>(zone)], std::cref(body));
+    if (elements_ > 0 && zone != Zone::interior) body(Index{0}, elements_);
   }
 
  private:
+  /// Patches by colour. There is no barrier between colours: a thread keeps to one stretch of the
+  /// mesh, and its cache, and waits only for the earlier patches that touch the one at hand.
+  struct Task {
+    Index first;
+    Index place;                 ///< among the schedule's patches, in the order of the elements
+    std::vector<Index> earlier;  ///< places
+  };
+  using Schedule = std::vector<Task>;
+
+  void run(const Schedule& schedule, const std::function<void(Index, Index)>& body) const;
+
   Index elements_ = 0;
-  Index size_ = 0;
-  using Colours = std::vector<std::vector<Index>>;
-  Colours colours_;               ///< the patches' first elements; none for a small block
-  std::array<Colours, 2> zones_;  ///< the same, parted into interior and border
+  Index size_ = 0;                     ///< 0 for a block too small for threads
+  std::array<Schedule, 3> schedules_;  ///< by zone
 };
 
 }  // namespace fem::continuum

@@ -27,6 +27,12 @@ using Reals = std::vector<Real>;
 inline double* lanes_of(Real* batches) { return reinterpret_cast<double*>(batches); }
 inline const double* lanes_of(const Real* batches) { return reinterpret_cast<const double*>(batches); }
 
+/// Asks for the next batch's numbers while this one is worked on. Long runs are left to the processor.
+inline void prefetch(const Real* values, int count) {
+  constexpr int kMost = 48;
+  for (int k = 0; k < count && count <= kMost; ++k) __builtin_prefetch(values + k);
+}
+
 /// Two consecutive batches as one in single precision.
 inline Single narrow(const Real& low, const Real& high) {
 #if defined(__AVX512DQ__)

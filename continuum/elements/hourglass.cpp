@@ -25,6 +25,7 @@ class HourglassKernel final : public SolidKernel {
   Mask evaluate(Evaluation& pass) const override {
     const Mean& mean = means_[pass.batch];
     const Deformation deformation = decompose(mean, pass.u);
+    if (&mean != &means_.back()) prefetch((&mean)[1].slopes.data(), sizeof(Mean) / sizeof(Real));
     Gradient h = deformation.h;
     Gradient p;
     const Mask failed = stresses(pass, &mean.volume, &h, &p);

@@ -211,9 +211,9 @@ std::string Balance::describe(std::size_t unknown) const {
 
 void Balance::add_work() {
   const Vector& u = solution_.motion.u;
-  const auto work = [](const Vector& f0, const Vector& f1, const Vector& u0, const Vector& u1) {
+  const auto work = [](ConstView f0, ConstView f1, ConstView u0, ConstView u1) {
     return 0.5 * sum_over(ranks::mesh.owned(f0.size()),
-                          [&](std::size_t i) { return (f0[i] + f1[i]) * (u1[i] - u0[i]); });
+                          [=](std::size_t i) { return (f0[i] + f1[i]) * (u1[i] - u0[i]); });
   };
   const auto implicit_work = [&](const Vector& f0, const Vector& f1) {
     if (f0.empty()) return 0.0;
@@ -247,9 +247,8 @@ void Balance::set_reactions(bool with_work) {
 }
 
 double Balance::kinetic_energy() {
-  const Vector& v = trial.v;
-  const Vector& mass = body_.lumped_mass();
-  double twice = ranks::mesh.sum(v.size(), [&](std::size_t i) { return mass[i] * v[i] * v[i]; });
+  const ConstView v = trial.v, mass = body_.lumped_mass();
+  double twice = ranks::mesh.sum(v.size(), [=](std::size_t i) { return mass[i] * v[i] * v[i]; });
   if (dynamic_ && !consistent_inertia_.empty()) {
     fill(consistent_inertia_, 0);
     body_.add_consistent_inertia(v, consistent_inertia_);

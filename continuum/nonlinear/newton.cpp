@@ -201,7 +201,7 @@ StepReport Newton::iterate(Equations& equations, const Start& start) {
       bfgs_.clear(halo_);
     }
     // No solve need go far below what ends the iteration.
-    const double enough = length > 0 ? 0.02 * settings_.tolerance * scale() / length : 1;
+    const double enough = length > 0 ? 0.05 * settings_.tolerance * scale() / length : 1;
     ++report.newton_iterations;
     if (!find_direction(
             state, std::max(linear_tolerance_, std::min(kLoosestSolve, std::max(forcing, enough))), report))

@@ -71,6 +71,10 @@ PassResult ElementPart::evaluate(const NodalFields& fields, const PassOptions& o
           pass.tangent = of_batch(tangents_[0], batch, traits.tangent_size);
           pass.kind = *options.tangent;
         }
+        if (batch + 1 < topology_->batches()) {
+          prefetch(pass.committed + traits.state_size, traits.state_size);
+          prefetch(pass.trial + traits.state_size, traits.state_size);
+        }
         const Mask failed = kernel_->evaluate(pass);
 
         const Index* nodes = topology_->nodes_of_batch(batch);
