@@ -57,6 +57,7 @@ void describe(CLI::App& app, Options& options, std::string& values) {
   add("--view", "DIRECTION", options.view,
       "Where the eye is: an axis, as in z or -x, or a vector (1,-1.5,0.9)");
   add("--up", "DIRECTION", options.up, "What points up in the pictures (z in 3-D)");
+  add("--window", "LIST", options.window, "The part to draw: XMIN,XMAX,YMIN,YMAX and, in 3-D, ZMIN,ZMAX");
   add_list("--numbers", options.numbers, "Number the nodes or the elements in the mesh picture")
       ->transform(one_of({"nodes", "elements"}));
   add_list("--sets", options.sets, "The sets to draw (the first 24)");

@@ -30,6 +30,7 @@ struct Options {
   std::vector<std::string> formats{"png"};
   std::string view;
   std::string up;
+  std::string window;
   std::vector<std::string> numbers;
   std::vector<std::string> sets;
   bool every_frame = false;

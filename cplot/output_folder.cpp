@@ -56,17 +56,20 @@ bool FrameRecord::has_field(const std::string& field) const {
   return std::ranges::any_of(extremes, [&](const Extremes& found) { return found.quantity->field == field; });
 }
 
-OutputFolder::OutputFolder(fs::path root) : root_(std::move(root)) {
+OutputFolder::OutputFolder(fs::path root, const std::string& model) : root_(std::move(root)) {
   make_folder(root_);
   lock_ = open(root_.c_str(), O_RDONLY | O_CLOEXEC);
   flock(lock_, LOCK_EX);  // where the file system has no locks, go on without
   load_ledger();
+  if (model != model_) remove_all(true);
+  model_ = model;
 }
 
 OutputFolder::~OutputFolder() { close(lock_); }
 
 void OutputFolder::load_ledger() {
   std::ifstream ledger(root_ / kLedger);
+  std::getline(ledger, model_);
   std::getline(ledger, results_);
   for (std::string line; std::getline(ledger, line);) {
     if (line.starts_with("file ")) {
@@ -82,7 +85,7 @@ void OutputFolder::load_ledger() {
 }
 
 void OutputFolder::save_ledger() const {
-  std::string text = results_ + "\n";
+  std::string text = model_ + "\n" + results_ + "\n";
   for (const std::string& name : files_) text += "file " + name + "\n";
   for (const auto& [number, record] : records_) {
     text += fmt::format("{} {} {} {}", number, record.extremes_key, record.grid_key, record.contour_key);
@@ -96,7 +99,7 @@ void OutputFolder::save_ledger() const {
 
 void OutputFolder::tie_to(const std::string& results, bool fresh) {
   if (results == results_ && !fresh) return;
-  while (!files_.empty()) remove(std::string(*files_.begin()));
+  remove_all(false);
   records_.clear();
   results_ = results;
 }
@@ -106,6 +109,13 @@ fs::path OutputFolder::claim(const std::string& name) {
   make_folder(path.parent_path());
   files_.insert(name);
   return path;
+}
+
+void OutputFolder::remove_all(bool of_model) {
+  for (const std::string& name : std::set(files_)) {
+    const fs::path stem = fs::path(name).stem();
+    if (((stem == "mesh" || stem == "sets") && !name.ends_with(".pvd")) == of_model) remove(name);
+  }
 }
 
 void OutputFolder::remove(const std::string& name) {

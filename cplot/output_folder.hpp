@@ -24,13 +24,14 @@ struct FrameRecord {
 /// JOB.vtk, with a ledger of what cplot has written there. One call at a time may have it open.
 class OutputFolder {
  public:
-  explicit OutputFolder(std::filesystem::path root);
+  /// Removes the mesh file and pictures if they are of another `model`.
+  OutputFolder(std::filesystem::path root, const std::string& model);
   OutputFolder(const OutputFolder&) = delete;
   OutputFolder& operator=(const OutputFolder&) = delete;
   ~OutputFolder();
 
   const std::filesystem::path& root() const { return root_; }
-  /// Unless the ledger is of these same results, removes the files that it lists and starts it anew.
+  /// Unless the ledger is of these same results, removes the files made from them and starts it anew.
   void tie_to(const std::string& results, bool fresh);
   /// The path for a file that is about to be written, relative to the root.
   std::filesystem::path claim(const std::string& name);
@@ -40,10 +41,11 @@ class OutputFolder {
 
  private:
   void load_ledger();
+  void remove_all(bool of_model);
 
   std::filesystem::path root_;
   int lock_ = -1;
-  std::string results_;
+  std::string model_, results_;
   std::set<std::string> files_;
   std::map<std::int64_t, FrameRecord> records_;
 };

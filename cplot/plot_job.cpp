@@ -37,7 +37,7 @@ void check_options(const Options& options, const Model& model) {
   if (!options.quantities.empty() && options.nodes.empty() && options.near.empty() && options.line.empty()) {
     throw InputError("--quantities needs a place: add --node, --near or --line.");
   }
-  [[maybe_unused]] const Camera camera(options.view, options.up, model.dimension());
+  [[maybe_unused]] const Camera camera(options, model.dimension());
 }
 
 class Plotter {
@@ -121,8 +121,9 @@ void plot_job(const Options& options) {
   }
   std::vector<FrameEntry> chosen = choose_frames(frames, options.frames);
 
-  OutputFolder folder(options.output.empty() ? std::filesystem::path(options.job).replace_extension(".vtk")
-                                             : options.output);
+  OutputFolder folder(
+      options.output.empty() ? std::filesystem::path(options.job).replace_extension(".vtk") : options.output,
+      job.model().fingerprint);
   if (!only_mesh) {
     const std::string first = frames.empty() ? "" : stamp_of(frame_path(job.folder(), frames[0].number));
     folder.tie_to(job.model().fingerprint + " " + first, options.fresh);

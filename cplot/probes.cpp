@@ -86,18 +86,29 @@ Probes::Probes(const Options& options, const JobResults& job) {
   for (const std::string& text : options.near) {
     add(nearest_node(model, parse_positions(text, "--near", 1, model.dimension())[0]));
   }
-  if (options.line.empty()) return;
-
-  const std::vector<Point> ends = parse_positions(options.line, "--line", 2, model.dimension());
-  for (int i = 0; i < options.samples; ++i) {
+  std::vector<Point> ends;
+  int count = options.samples;
+  if (!options.line.empty()) {
+    ends = parse_positions(options.line, "--line", 2, model.dimension());
+  } else if (model.dimension() == 1 && options.only.empty() && nodes_.empty()) {
+    // A curve says more of a one-dimensional model than its colours do.
+    const auto [first, last] = std::ranges::minmax(job.positions());
+    ends = {first, last};
+    count = std::clamp(model.node_count(), count, 2001);
+  } else {
+    return;
+  }
+  for (int i = 0; i < count; ++i) {
     Point& position = positions_.emplace_back();
     for (int axis = 0; axis < 3; ++axis) {
-      position[axis] = ends[0][axis] + (ends[1][axis] - ends[0][axis]) * i / (options.samples - 1);
+      position[axis] = ends[0][axis] + (ends[1][axis] - ends[0][axis]) * i / (count - 1);
     }
   }
   samples_ = samples_at(job, positions_);
   if (std::ranges::all_of(samples_, [](const Sample& sample) { return sample.points.empty(); })) {
-    throw InputError("--line " + options.line + ": the line misses the undeformed model.");
+    samples_.clear();
+    if (!options.line.empty())
+      throw InputError("--line " + options.line + ": the line misses the undeformed model.");
   }
 }
 

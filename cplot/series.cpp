@@ -213,6 +213,7 @@ void require_field(const Context& context, const std::string& field, const std::
 }
 
 void write_collections(Context& context) {
+  const std::string name = context.options.job.stem().string();
   std::vector<TimedFile> states;
   std::vector<TimedFile> contours;
   std::map<std::int64_t, std::vector<TimedFile>> modes;  // by stage
@@ -227,15 +228,16 @@ void write_collections(Context& context) {
     }
   }
   if (context.options.wants("contours")) {
-    context.folder.remove("contours.pvd");
-    if (!contours.empty()) write_collection(contours, context.folder.claim("contours.pvd"));
+    const std::string file = name == "contours" ? "contours_2.pvd" : "contours.pvd";
+    context.folder.remove(file);
+    if (!contours.empty()) write_collection(contours, context.folder.claim(file));
   }
   if (!context.options.wants("series")) return;
 
   const std::vector<Stage>& stages = context.job.model().stages;
   const auto modal_stages = std::ranges::count(stages, StageType::modal, &Stage::type);
   const bool only_modes = !modes.empty() && (states.empty() || modal_stages == std::ssize(stages));
-  const std::string name = context.options.job.stem().string();
+
   write_collection(only_modes ? modes.begin()->second : states, context.folder.claim(name + ".pvd"));
   for (const auto& [stage, files] : modes) {
     const bool numbered = modal_stages > 1 || (name == "modes" && !only_modes);

@@ -23,11 +23,26 @@ Point parse_direction(const std::string& text, const std::string& option) {
   return unit(direction);
 }
 
+std::vector<Point> window_corners(const std::string& text, int dimension) {
+  const std::vector<double> limits = parse_numbers(text, "--window");
+  bool valid = std::ssize(limits) == 2 * dimension;
+  std::vector<Point> corners(1U << dimension);
+  for (std::size_t axis = 0; valid && axis < limits.size() / 2; ++axis) {
+    valid = limits[2 * axis] < limits[2 * axis + 1];
+    for (std::size_t c = 0; c < corners.size(); ++c) corners[c][axis] = limits[2 * axis + (c >> axis & 1)];
+  }
+  if (!valid)
+    throw InputError("--window " + text + ": give a lower and a higher limit for each of the model's axes.");
+  return corners;
+}
+
 bool are_parallel(const Point& a, const Point& b) { return std::abs(dot(a, b)) > 1 - 1e-9; }
 
 }  // namespace
 
-Camera::Camera(const std::string& view, const std::string& up, int dimension) : dimension_(dimension) {
+Camera::Camera(const Options& options, int dimension) : dimension_(dimension) {
+  const std::string& view = options.view;
+  const std::string& up = options.up;
   Point sky = dimension == 3 ? Point{0, 0, 1} : Point{0, 1, 0};
   if (!up.empty()) sky = parse_direction(up, "--up");
   Point eye{0, 0, 1};
@@ -43,6 +58,9 @@ Camera::Camera(const std::string& view, const std::string& up, int dimension) : 
   }
   const Point right = unit(cross(sky, eye));
   axes_ = {right, cross(right, eye), eye};
+  if (options.window.empty()) return;
+  include(window_corners(options.window, dimension));
+  windowed_ = true;
 }
 
 Point Camera::turn(const Point& direction) const {
@@ -50,6 +68,7 @@ Point Camera::turn(const Point& direction) const {
 }
 
 void Camera::include(std::span<const Point> positions) {
+  if (windowed_) return;
   for (const Point& position : positions) {
     const Point seen = turn(position);
     for (int axis = 0; axis < 3; ++axis) {
@@ -73,6 +92,13 @@ void Camera::fit(const Box& box) {
     throw InputError("the deformed shape is too large to draw. Use a smaller --scale.");
   scale_ = need > 1e-300 ? 1 / need : 1;
   centre_ = {box.x + box.width / 2, box.y + box.height / 2};
+}
+
+Box Camera::viewport(const Box& whole) const {
+  if (!windowed_) return whole;
+  const Spot half{std::round(scale_ * (high_[0] - low_[0]) / 2),
+                  std::max(std::round(scale_ * (high_[1] - low_[1]) / 2), 20.0)};
+  return {std::round(centre_.x) - half.x, std::round(centre_.y) - half.y, 2 * half.x, 2 * half.y};
 }
 
 Point Camera::project(const Point& position) const {

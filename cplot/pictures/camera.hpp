@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "common/types.hpp"
+#include "cplot/options.hpp"
 #include "cplot/pictures/canvas.hpp"
 
 namespace fem::cplot {
@@ -10,14 +10,16 @@ namespace fem::cplot {
 /// A parallel projection. A projected point is x and y in pixels, then its nearness to the eye.
 class Camera {
  public:
-  /// From --view and --up. Throws InputError.
-  Camera(const std::string& view, const std::string& up, int dimension);
+  /// From --view, --up and --window. Throws InputError.
+  Camera(const Options& options, int dimension);
 
-  /// Widens what `fit` must show.
+  /// Widens what `fit` must show, unless there is a window.
   void include(std::span<const Point> positions);
   /// The height that what is included has at this width, kept between the limits.
   double height_at(double width, double least, double most) const;
   void fit(const Box& box);
+  /// Where the model may be drawn: the fitted window, or else the `whole` picture.
+  Box viewport(const Box& whole) const;
 
   /// A direction as seen, unscaled.
   Point turn(const Point& direction) const;
@@ -28,6 +30,7 @@ class Camera {
 
  private:
   int dimension_;
+  bool windowed_ = false;
   std::array<Point, 3> axes_{};  ///< right, down, towards the eye
   Point low_{HUGE_VAL, HUGE_VAL, HUGE_VAL}, high_{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
   Spot centre_;

@@ -78,6 +78,14 @@ void Canvas::stroke(std::span<const Path> paths, const Pen& pen) {
   cairo_stroke(context_);
 }
 
+void Canvas::stroke(std::span<const Path> paths, const Pen& pen, const Box& clip) {
+  cairo_save(context_);
+  cairo_rectangle(context_, clip.x - 1, clip.y - 1, clip.width + 2, clip.height + 2);
+  cairo_clip(context_);
+  stroke(paths, pen);
+  cairo_restore(context_);
+}
+
 void Canvas::fill(const Path& path, Colour colour, double opacity) {
   set_colour(context_, colour, opacity);
   trace(context_, path);

@@ -22,6 +22,9 @@ struct Box {
 
   double right() const { return x + width; }
   double bottom() const { return y + height; }
+  bool holds(Spot spot) const {
+    return spot.x >= x - 1 && spot.x <= right() + 1 && spot.y >= y - 1 && spot.y <= bottom() + 1;
+  }
 };
 
 /// 0xRRGGBB
@@ -57,6 +60,8 @@ class Canvas {
 
   void stroke(std::span<const Path> paths, const Pen& pen);
   void stroke(const Path& path, const Pen& pen) { stroke({&path, 1}, pen); }
+  /// Only what lies in the box.
+  void stroke(std::span<const Path> paths, const Pen& pen, const Box& clip);
   void fill(const Path& path, Colour colour, double opacity = 1);
   void fill(const Box& box, Colour colour, double opacity = 1);
   void disc(Spot centre, double radius, Colour colour);

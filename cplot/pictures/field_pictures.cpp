@@ -61,6 +61,7 @@ class Bands {
 /// Returns the place of its tag, which keeps clear of `other`.
 Box mark_extreme(Canvas& canvas, const Scene& scene, Index point, std::string words, const Box& area,
                  double up, const Box& other = {}) {
+  if (!scene.is_in_view(scene.at(point))) return {};
   const Spot at = spot_of(scene.at(point));
   if (!scene.is_visible(scene.at(point))) words += " (hidden)";
   const double width = canvas.width_of(words, {.size = 13}) + 10;
@@ -129,13 +130,14 @@ void add_field_picture(const Context& context, Album& album, const Shot& shot) {
 
   const std::vector<Point> undeformed = job.positions();
   const std::vector<Point> deformed = job.positions(frame, shot.scale);
-  Camera camera = shot.camera ? *shot.camera : Camera(options.view, options.up, skin.dimension);
+  Camera camera = shot.camera ? *shot.camera : Camera(options, skin.dimension);
   camera.include(deformed);
   if (skin.dimension < 3) camera.include(undeformed);
   const Box area{84, kHeadingHeight + 36, 900, camera.height_at(900, 250, 640)};
   camera.fit(area);
   const double height = area.bottom() + 70;
-  const Scene scene(skin, camera.project(deformed), {0, 0, kWidth, height}, values);
+  const Box viewport = camera.viewport({0, 0, kWidth, height});
+  const Scene scene(skin, camera.project(deformed), viewport, values);
 
   std::string details = job.title() + ": " + describe_frame(context, shot.frame);
   if (frame.find("displacement") != nullptr) {
@@ -147,7 +149,8 @@ void add_field_picture(const Context& context, Album& album, const Shot& shot) {
   const bool at_nodes = frame.find(shot.quantity.field)->location == Location::nodes;
   const auto draw = [&](Canvas& canvas) {
     draw_heading(canvas, kWidth, shot.quantity.title, details);
-    if (skin.dimension < 3) canvas.stroke(border_of(skin, camera.project(undeformed)), kUndeformedPen);
+    if (skin.dimension < 3)
+      canvas.stroke(border_of(skin, camera.project(undeformed)), kUndeformedPen, viewport);
     scene.draw_faces(canvas, [&](Index facet, double value) {
       return at_nodes || skin.materials[facet] >= 0 ? bands.colour_of(value) : kGrey;
     });
@@ -191,7 +194,7 @@ void add_last_and_peak(const Context& context, Album& album, const Quantity& qua
 
 void add_film(const Context& context, Album& album) {
   const double scale = deformation_scale(context, context.frames);
-  Camera camera(context.options.view, context.options.up, context.job.model().dimension());
+  Camera camera(context.options, context.job.model().dimension());
   std::map<const Quantity*, Extremes> legends;
   std::vector<std::pair<const FrameEntry*, const Quantity*>> shots;
   for (const FrameEntry& entry : context.frames) {
@@ -218,13 +221,15 @@ void draw_mode(Canvas& canvas, const Context& context, const Skin& skin, const F
   const double largest = largest_displacement(context, entry);
   const std::vector<Point> undeformed = job.positions();
   const std::vector<Point> deformed = job.positions(frame, largest > 0 ? 0.08 * job.size() / largest : 0);
-  Camera camera(context.options.view, context.options.up, skin.dimension);
+  Camera camera(context.options, skin.dimension);
   camera.include(deformed);
   camera.include(undeformed);
   camera.fit({24, 44, cell.width - 48, cell.height - 64});
-  const Scene scene(skin, camera.project(deformed), cell,
+  const Box viewport = camera.viewport(cell);
+  const Scene scene(skin, camera.project(deformed), viewport,
                     job.evaluate(quantity_named("displacement"), frame));
-  if (skin.dimension < 3) canvas.stroke(border_of(skin, camera.project(undeformed)), kUndeformedPen);
+  if (skin.dimension < 3)
+    canvas.stroke(border_of(skin, camera.project(undeformed)), kUndeformedPen, viewport);
   scene.draw_faces(canvas, [&](Index, double value) {
     return ramp_colour(largest > 0 ? std::floor(8.999 * value / largest) / 8 : 0);
   });
@@ -239,7 +244,7 @@ void add_mode_pictures(const Context& context, Album& album) {
   for (const FrameEntry& frame : context.frames) {
     if (frame.is_mode() && context.record_of(frame).has_field("displacement")) all.push_back(frame);
   }
-  Camera camera(context.options.view, context.options.up, context.job.model().dimension());
+  Camera camera(context.options, context.job.model().dimension());
   camera.include(context.job.positions());
   for (std::size_t first = 0; first < all.size(); first += kPerPicture) {
     const auto modes = std::span(all).subspan(first, std::min(kPerPicture, all.size() - first));

@@ -43,7 +43,7 @@ void mark_nodes(const Scene& scene, std::span<const Index> nodes, double gap,
     Spacing spacing(gap);
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       const Point& at = scene.at(nodes[i]);
-      if (scene.is_visible(at) == visible && spacing.admits(at)) mark(i, visible);
+      if (scene.is_in_view(at) && scene.is_visible(at) == visible && spacing.admits(at)) mark(i, visible);
     }
   }
 }
@@ -89,7 +89,7 @@ class MeshPicture {
     scene_.draw_outline(canvas, {.width = 1.1});
     for (const Skin::Facet& facet : skin_.facets) {
       if (facet.shape != Shape::line2 || skin_.facets.size() > 200) continue;
-      for (const int end : {0, 1}) canvas.disc(spot_of(scene_.at(facet.points[end])), 2.5, kInk);
+      draw_dots(canvas, scene_, std::span(facet.points).first(2), kInk, 2.5);
     }
     for (Index m = 0; m < std::min<Index>(static_cast<Index>(model_.materials.size()), 6); ++m) {
       const std::string& name = model_.materials[m].name;
@@ -244,7 +244,9 @@ class MeshPicture {
         const auto overlaps = [&](const Box& other) {
           return box.x < other.right() && other.x < box.right() && std::abs(box.y - other.y) < box.height;
         };
-        if (!scene_.is_visible(at) || std::any_of(taken.rbegin(), taken.rend(), overlaps)) return;
+        if (!scene_.is_in_view(at) || !scene_.is_visible(at) ||
+            std::any_of(taken.rbegin(), taken.rend(), overlaps))
+          return;
         taken.push_back(box);
         canvas.text(spot, text, font);
       };
@@ -278,7 +280,7 @@ void add_mesh_picture(const Context& context, Album& album, Camera camera, std::
   const double height = camera.height_at(width, std::clamp(24 * key_rows - 40, 120.0, 640.0), 640);
   camera.fit({kMargin + 20, kHeadingHeight + 44, width, height});
   const double total = kHeadingHeight + height + 124;
-  const Scene scene(album.skin(), camera.project(positions), {0, 0, kWidth, total});
+  const Scene scene(album.skin(), camera.project(positions), camera.viewport({0, 0, kWidth, total}));
   album.add({"mesh", "The mesh, with its materials, supports and loads", kWidth, total,
              MeshPicture(context, album.skin(), camera, scene, total)});
 }
@@ -332,7 +334,7 @@ void add_sets_picture(const Context& context, Album& album, Camera camera, std::
   const double inner = camera.height_at(width - 48, 30, std::min(0.75 * width, 560.0));
   camera.fit({24, 58, width - 48, inner});
   const Box cell{0, 0, width, inner + 78};
-  const Scene scene(album.skin(), camera.project(positions), cell);
+  const Scene scene(album.skin(), camera.project(positions), camera.viewport(cell));
   const auto draw = [&](Canvas& canvas) {
     draw_heading(canvas, kWidth, "Sets", details);
     for (std::size_t i = 0; i < sets.size(); ++i) {
@@ -357,7 +359,7 @@ void add_sets_picture(const Context& context, Album& album, Camera camera, std::
 
 void add_model_pictures(const Context& context, Album& album) {
   const std::vector<Point> positions = context.job.positions();
-  Camera camera(context.options.view, context.options.up, context.job.model().dimension());
+  Camera camera(context.options, context.job.model().dimension());
   camera.include(positions);
   add_mesh_picture(context, album, camera, positions);
   add_sets_picture(context, album, camera, positions);

@@ -65,6 +65,15 @@ Scene::Scene(const Skin& skin, std::vector<Point> projected, const Box& box, std
   trace_edges();
 }
 
+/// Whether they lie outside the box by more than curved sides could bridge.
+bool Scene::is_far_out(std::span<const Index> points) const {
+  double size = 0;
+  for (const Index point : points) size = std::max(size, distance_seen(at(points[0]), at(point)));
+  const double reach = 1.5 * size;
+  return !Box{box_.x - reach, box_.y - reach, box_.width + 2 * reach, box_.height + 2 * reach}.holds(
+      spot_of(at(points[0])));
+}
+
 void Scene::add_triangle(const std::array<Vertex, 3>& corners, Index facet, bool lit) {
   const Point normal =
       cross(difference(corners[1].at, corners[0].at), difference(corners[2].at, corners[0].at));
@@ -122,6 +131,7 @@ void Scene::add_line(Index facet, std::span<const double> values) {
 void Scene::add_face(Index facet, std::span<const double> values) {
   const Skin::Facet& face = skin_.facets[facet];
   const ShapeInfo& shape = info(face.shape);
+  if (is_far_out(std::span(face.points).first(shape.nodes))) return;
   double size = 0;
   for (int i = 1; i < shape.nodes; ++i)
     size = std::max(size, distance_seen(at(face.points[0]), at(face.points[i])));
@@ -196,7 +206,8 @@ void Scene::trace(const Skin::Edge& edge, std::vector<Path>& paths) const {
   for (std::size_t chord = 1; chord < ends.size(); ++chord) {
     const Point& from = ends[chord - 1];
     const Point run = difference(ends[chord], from);
-    const int steps = skin_.dimension < 3 ? 1 : 1 + static_cast<int>(std::hypot(run[0], run[1]));
+    const int steps =
+        skin_.dimension < 3 ? 1 : 1 + static_cast<int>(std::min(std::hypot(run[0], run[1]), 5000.0));
     const auto at_step = [&](double step) {
       const double t = step / steps;
       return Point{from[0] + t * run[0], from[1] + t * run[1], from[2] + t * run[2]};
@@ -217,6 +228,7 @@ void Scene::trace_edges() {
   double inner_length = 0;
   std::vector<const Skin::Edge*> inner;
   for (const Skin::Edge& edge : skin_.edges) {
+    if (is_far_out(std::span(edge.points).first(2))) continue;
     const auto [first, second] = edge.facets;
     bool outline = second < 0 || skin_.materials[first] != skin_.materials[second];
     if (second >= 0 && skin_.dimension == 3) {
@@ -245,7 +257,7 @@ void Scene::draw_faces(Canvas& canvas, const std::function<Colour(Index, double)
   canvas.image(box_, columns_, image);
 }
 
-void Scene::draw_mesh(Canvas& canvas, const Pen& pen) const { canvas.stroke(mesh_, pen); }
+void Scene::draw_mesh(Canvas& canvas, const Pen& pen) const { canvas.stroke(mesh_, pen, box_); }
 
 std::vector<Path> border_of(const Skin& skin, std::span<const Point> projected) {
   std::vector<Path> paths;

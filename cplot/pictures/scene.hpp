@@ -17,10 +17,11 @@ class Scene {
   /// The elements' edges, unless they are too dense to tell apart.
   void draw_mesh(Canvas& canvas, const Pen& pen) const;
   /// Borders, creases, silhouettes and where materials meet.
-  void draw_outline(Canvas& canvas, const Pen& pen) const { canvas.stroke(outline_, pen); }
+  void draw_outline(Canvas& canvas, const Pen& pen) const { canvas.stroke(outline_, pen, box_); }
 
   const Point& at(Index point) const { return projected_[point]; }
   Point centre_of(const Skin::Facet& facet) const;
+  bool is_in_view(const Point& projected) const { return box_.holds(spot_of(projected)); }
   bool is_visible(const Point& projected) const;
   /// Whether the model covers it.
   bool is_inside(const Point& projected) const;
@@ -37,6 +38,7 @@ class Scene {
     float light = 1;
   };
 
+  bool is_far_out(std::span<const Index> points) const;
   void add_triangle(const std::array<Vertex, 3>& corners, Index facet, bool lit);
   void add_line(Index facet, std::span<const double> values);
   void add_face(Index facet, std::span<const double> values);

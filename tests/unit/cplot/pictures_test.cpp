@@ -23,6 +23,9 @@ TEST(Pictures, BandsCoverTheirShareOfTheModel) {
   auto pixels = png_colours(job.path("job.vtk/sxx.png"));
   const int legend = 24 * 220;
   EXPECT_NEAR(1.0 * (pixels[kLowest] - legend) / (pixels[kHighest] - legend), 3, 0.1);
+  job.plot("--only pictures --contour sxx --values 3 --window 2,4,0,1");
+  pixels = png_colours(job.path("job.vtk/sxx.png"));
+  EXPECT_NEAR(1.0 * pixels[kLowest] / pixels[kHighest], 1, 0.02);
   EXPECT_THAT(job.read("job.vtk/sxx.pdf"), StartsWith("%PDF"));
   EXPECT_TRUE(is_well_formed_xml(job.read("job.vtk/sxx.svg")));
 }

@@ -86,6 +86,7 @@ TEST_F(Series, ResultsOfAnotherVersionAreNoticedAndThenReplaced) {
   job.solve("--fresh");
   job.plot("--only series");
   EXPECT_THAT(times(), ElementsAre(0, 1));
+  EXPECT_TRUE(job.has("job.vtk/mesh.vtu"));
   EXPECT_FALSE(job.has("job.vtk/frames/frame_000004.vtu"));
   EXPECT_TRUE(job.has("job.vtk/frames/mine.txt"));
 }
@@ -116,6 +117,7 @@ TEST_F(Series, MistakesGetOneLineWithTheCure) {
            {"--values 1,nan", "not a number"},
            {"--scale inf", "finite"},
            {"--format jpg", "png, svg, pdf"},
+           {"--window 0,1", "a lower and a higher limit"},
            {"--view top", "give an axis"},
            {"--view z --up z", "line of sight"},
            {"--only mesh --sets plat", "Did you mean 'plate'"},

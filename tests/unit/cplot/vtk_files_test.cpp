@@ -60,6 +60,36 @@ INSTANTIATE_TEST_SUITE_P(Cplot, EveryElement,
                                          "hex20", "wedge6", "wedge15"),
                          [](const auto& test) { return test.param; });
 
+// Gmsh has its own order of nodes in .msh files, and writes that of Abaqus in .inp files.
+TEST(VtkFiles, CellsThatGmshWroteArePositiveWithTheirNodesOnTheirEdges) {
+  const std::string square =
+      "SetFactory(\"OpenCASCADE\"); Rectangle(1) = {0, 0, 0, 2, 3}; Mesh.SecondOrderIncomplete = 1;\n"
+      "Transfinite Curve{:} = 3; Transfinite Surface{1};\n";
+  const std::string layers = "Extrude {0, 0, 5} { Surface{1}; Layers{2}; Recombine; }\n";
+  const std::string second = "Mesh.ElementOrder = 2;\n";
+  const std::map<std::string, std::string> shapes{
+      {"tet10", second + "Extrude {0, 0, 5} { Surface{1}; Layers{2}; }\n"},
+      {"wedge6", layers},
+      {"wedge15", second + layers},
+      {"hex20", second + "Recombine Surface{1};\n" + layers}};
+  for (const auto& [element, commands] : shapes) {
+    for (const std::string file : {"box.msh", "box.inp"}) {
+      SCOPED_TRACE(element + " in " + file);
+      const Job job("&mesh file = '" + file +
+                    "' / &material young = 1, poisson = 0 / &fix / &analysis type = 'static' /");
+      job.write("box.geo", square + commands + "Physical Volume(\"box\") = {1};\n");
+      const Outcome made =
+          job.shell("gmsh -3 box.geo -o " + file + " && cinput job.nml && cplot job.h5 --only mesh");
+      ASSERT_TRUE(made) << made;
+      EXPECT_EQ(name_of(job.model().blocks.at(0).type), element);
+      const VtkFile mesh(job.path("job.vtk/mesh.vtu"));
+      EXPECT_THAT(mesh.cell_sizes, Each(Gt(0)));
+      EXPECT_NEAR(sum_of(mesh.cell_sizes), 30, 1e-8);
+      EXPECT_LT(mesh.mid_side_offset, 1e-8);
+    }
+  }
+}
+
 TEST(VtkFiles, TheMeshShowsSetsSupportsAndLoadsBeforeAnyAnalysis) {
   const MadeUpJob job(kStaticPlate + "&traction set = 'plate.xmax', value = 0, -3 /");
   job.plot("--only mesh");
