@@ -91,6 +91,7 @@ bool StableStep::follow_temperature(const Body& body, const NodalFields& fields)
   for (const BodyBlock& block : body.blocks())
     if (block.treatment == Treatment::explicitly)
       block.topology->for_each_batch([&](Index batch) { measure_batch(block, fields, batch); });
+  ranks::refresh_elements(eigenvalues_);
   return true;
 }
 

@@ -43,10 +43,9 @@ def ranks(bench: Bench) -> None:
     bench.prepare(DECK, n=2)
     overhead = solve_on(bench, 4).megabytes - bench.solve().megabytes
     bench.prepare(DECK, n=64)
-    with bench.quiet():
-        pairs = [(bench.solve(), solve_on(bench, 2)) for _ in range(min(bench.repeat, 2))]
-        runs = {1 + k: min((pair[k] for pair in pairs), key=lambda run: run.seconds) for k in (0, 1)}
-        runs.update({count: solve_on(bench, count) for count in (4, 8)})
+    pairs = [(bench.solve(), solve_on(bench, 2)) for _ in range(min(bench.repeat, 2))]
+    runs = {1 + k: min((pair[k] for pair in pairs), key=lambda run: run.seconds) for k in (0, 1)}
+    runs.update({count: solve_on(bench, count) for count in (4, 8)})
     print(f"{runs[1].summary['equations']} equations; MPI and PETSc take {overhead:.0f} MB a rank\n")
     iterations = {count: run.stage["linear_iterations"] for count, run in runs.items()}
     header(["Ranks", "Seconds", "MB, largest rank", "Iterations", "Tip uz"])

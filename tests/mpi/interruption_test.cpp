@@ -9,7 +9,7 @@ using testing::HasSubstr;
 
 const std::string kBendThenShake = kYieldingBeam + R"(
 &analysis name = 'bend', type = 'static', steps = 2 /
-&analysis name = 'shake', type = 'dynamic', dt = 2e-5, steps = 16, rayleigh = 5, 0 /
+&analysis name = 'shake', type = 'dynamic', dt = 2e-5, steps = 40, rayleigh = 5, 0 /
 &section  set = 'outer', integration = 'explicit' /
 )";
 
@@ -19,7 +19,7 @@ Outcome stop_after(const Job& job, int ranks, int lines, const std::string& sign
   job.write("rank.sh",
             "if (( OMPI_COMM_WORLD_RANK == OMPI_COMM_WORLD_SIZE - 1 )); then\n"
             "  while kill -0 $$ && (( $(cat job.out/steps.csv | wc -l) < " +
-                std::to_string(lines) + " )); do :; done &>/dev/null && kill -" + signal +
+                std::to_string(lines) + " )); do sleep 0.002; done &>/dev/null && kill -" + signal +
                 " $$ &\n"
                 "fi\nexec continuum job.h5 " +
                 flags + "\n");
@@ -111,14 +111,13 @@ TEST(Failure, AnAnalysisThatFailsKeepsItsResults) {
   EXPECT_EQ(job.summary("ranks"), 3);
 }
 
-TEST(Failure, AMechanismIsNamedWhicheverRankHasIt) {
+TEST(Failure, ASingularityIsNamedWhicheverRankHasIt) {
   const Job job(R"(
     &model    space = 'plane_stress' /
-    &block    name = 'left', element = 'quad4', divisions = 8, 2, box = 0, 8, 0, 1 /
-    &block    name = 'hinged', element = 'quad4', divisions = 1, 1, box = 8, 9, 1, 2 /
-    &material young = 1000, poisson = 0.3 /
-    &fix      set = 'left.xmin' /
-    &traction set = 'hinged.xmax', value = 0, 1 /
+    &block    name = 'strip', element = 'quad4', divisions = 9, 2, box = 0, 9, 0, 1 /
+    &material young = 'if(abs(x - 7.5) < 0.5, 1e-25, 1000)', poisson = 0.3 /
+    &fix      set = 'strip.xmin' /
+    &traction set = 'strip.xmax', value = 0, 1 /
     &analysis type = 'static' /)");
   ASSERT_TRUE(job.cinput());
   expect_one_message(run_on(job, 3), 1, "singular at node");

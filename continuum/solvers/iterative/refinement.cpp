@@ -65,6 +65,7 @@ Refinement::Result Refinement::solve(const Task& task, Driver& driver, Precondit
     const Outcome outcome =
         driver.solve(task.matrix, preconditioner, residual_, into_x ? x : correction_, monitor);
     if (!into_x) add_scaled(1, correction_, x);
+    halo.refresh(x);  // the residual is the true one only if the ranks agree on x
     const double before = std::exchange(residual, update_residual(task, x));
     if (residual <= wanted) break;
     if (outcome != Outcome::converged) return result(outcome);

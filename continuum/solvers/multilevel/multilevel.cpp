@@ -55,6 +55,8 @@ class Multilevel final : public Preconditioner {
       if (corners_) matrix.halo().refresh(x_);
     }
     smoother_.finish(product, b_, x_);
+    // Ranks round their sums in different orders, which float would leave in the answer.
+    matrix.halo().refresh(x_);
     for_each_index(z.size(), [z, up = length * scale_, x = x_.data()](std::size_t i) { z[i] = up * x[i]; });
   }
 
