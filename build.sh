@@ -9,7 +9,8 @@ build_packages=(
   g++ cmake ninja-build ccache pkg-config
   libcairo2-dev libcli11-dev libeigen3-dev libfmt-dev libhdf5-dev libmetis-dev libmuparser-dev
   libopenblas-dev libspectra-dev libsuitesparse-dev libvtk9-dev libxsimd-dev libxxhash-dev
-  libdeflate-dev libpetsc-real-dev openmpi-bin nlohmann-json3-dev libgmock-dev libgtest-dev librapidcheck-dev fonts-dejavu-core
+  libdeflate-dev libpetsc-real-dev openmpi-bin nlohmann-json3-dev
+  libgmock-dev libgtest-dev librapidcheck-dev fonts-dejavu-core
 )
 run_packages=(gmsh)
 test_packages=(gmsh hdf5-tools python3 python3-h5py time)

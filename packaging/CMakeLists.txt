@@ -37,6 +37,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # Any BLAS would satisfy the linker, but the direct solver's speed depends on this one.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "fonts-dejavu-core, libopenblas0")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gmsh)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gmsh, openmpi-bin")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS paraview)
 include(CPack)

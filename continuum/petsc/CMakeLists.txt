@@ -12,7 +12,8 @@ endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(continuum_petsc MODULE ${sources})
-set_target_properties(continuum_petsc PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${module_folder})
+set_target_properties(continuum_petsc PROPERTIES PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON
+                                                 LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${module_folder})
 target_include_directories(continuum_petsc PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(continuum_petsc PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(continuum_petsc PRIVATE PkgConfig::PETSC MPI::MPI_C)
