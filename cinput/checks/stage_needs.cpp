@@ -75,6 +75,35 @@ void check_integration(const Draft& draft, const Stage& stage, const Entry& entr
     fail(entry.place(), "explicit elements are unstable at any step with gamma below 0.5. Use 0.5 or more.");
 }
 
+/// The trapezoidal rule never damps an error in the rates of a node without inertia.
+void warn_of_massless_nodes(const Draft& draft, const Stage& stage, const Entry& entry) {
+  const Model& model = draft.model;
+  const std::optional<NewmarkParameters> newmark = newmark_parameters(stage.integrator);
+  if (stage.type != StageType::dynamic || !newmark || newmark->gamma > 0.5 || newmark->beta == 0) return;
+  std::vector<int> anchors(model.node_count());  // a node's held directions, or all if it has mass
+  for (std::size_t node = 0; node < model.point_masses.size(); ++node)
+    if (model.point_masses[node] > 0) anchors[node] = ~0;
+  for (const ElementBlock& block : model.blocks) {
+    if (is_discrete(block.type) ||
+        model.materials[model.sections[block.section].material].density == Formula{})
+      continue;
+    for (const Index node : block.nodes) anchors[node] = ~0;
+  }
+  for (const Support& support : model.supports) {
+    if (!acts_in(support.timing, static_cast<Index>(&stage - model.stages.data()))) continue;
+    for (const Index node : support.nodes) anchors[node] |= 1 << support.dof;
+  }
+  const int all = (1 << model.dimension()) - 1;
+  const auto loose =
+      std::find_if(anchors.begin(), anchors.end(), [=](int held) { return (held & all) != all; });
+  if (loose == anchors.end()) return;
+  draft.diagnostics.warn(
+      entry.place(),
+      "node {} has no mass, so this integrator can leave its velocity and acceleration ringing. "
+      "If you need them, add &mass there or use integrator = 'generalized_alpha'.",
+      model.node_ids[loose - anchors.begin()]);
+}
+
 void check_stage(const Draft& draft, const Stage& stage, const Entry& entry) {
   const Model& model = draft.model;
   bool massive =
@@ -93,6 +122,7 @@ void check_stage(const Draft& draft, const Stage& stage, const Entry& entry) {
   if (complete && !massive && (stage.type == StageType::dynamic || stage.type == StageType::modal))
     fail(entry.place(), "the model has no mass. Give a density, or add &mass.");
   if (stage.traits().has_mass) check_integration(draft, stage, entry);
+  if (complete) warn_of_massless_nodes(draft, stage, entry);
 }
 
 }  // namespace

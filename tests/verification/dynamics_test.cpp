@@ -233,6 +233,24 @@ TEST(Damping, AMaxwellElementRelaxes) {
   EXPECT_CLOSE(job.last("left.rx"), -4 * (1 - std::exp(-1)), 2e-3);
 }
 
+TEST(MasslessNodes, AreWarnedOfUnlessTheIntegratorDampsThem) {
+  const auto warnings = [](const std::string& integrator) {
+    return Job(R"(
+      &model    space = '1d' /
+      &block    name = 'b', element = 'spring', divisions = 2, box = 0, 2 /
+      &section  stiffness = 1 /
+      &mass     set = 'b.xmax', value = 1 /
+      &fix      set = 'b.xmin' /
+      &force    value = 1 /
+      &analysis type = 'dynamic', dt = 0.1, steps = 5, integrator = )" +
+               integrator + " /")
+        .cinput()
+        .err;
+  };
+  EXPECT_NE(warnings("newmark").find("node 2 has no mass"), std::string::npos);
+  EXPECT_EQ(warnings("generalized_alpha").find("has no mass"), std::string::npos);
+}
+
 TEST(MovingSupport, HasTheDerivativesOfItsFunctionAndDoesNotRingAfterAKink) {
   const std::string deck = oscillator(1) + R"(
     &function name = 'ramp', table = 0, 0,  1, 2,  5, 2 /
