@@ -31,6 +31,13 @@ std::unique_ptr<Stepper> make_stepper(const StageContext& context, Solution& sol
   }
 }
 
+bool has_reduced_quadratic(const Model& model) {
+  return std::ranges::any_of(model.blocks, [&](const ElementBlock& block) {
+    return (block.type == ElementType::quad8 || block.type == ElementType::hex20) &&
+           model.sections[block.section].formulation == Formulation::reduced;
+  });
+}
+
 class SteppedStage {
  public:
   explicit SteppedStage(RunState& run)
@@ -144,9 +151,15 @@ class SteppedStage {
     const std::string level =
         context_.stage().type == StageType::statics ? "load level" : "fraction of its duration";
     std::string failure = report.failure;
+    if (!failure.empty()) failure[0] = static_cast<char>(std::toupper(failure[0]));
     if (!report.hopeless)
       failure = fmt::format("The step was cut back to {:.3g}. {} {}", interval.dt, failure,
                             stepper_->likely_cause());
+    if (context_.stage().type == StageType::statics && control_.time() == 0 &&
+        has_reduced_quadratic(run_.model))
+      failure +=
+          " A single row of reduced quad8 or hex20 elements has modes without stiffness: use two, or "
+          "formulation = 'full'.";
     throw AnalysisFailure(fmt::format("it did not converge beyond time {:.6g} ({} {:.4f}). {}",
                                       run_.place(control_.time()).time, level, control_.fraction_done(),
                                       failure));

@@ -199,10 +199,13 @@ void Balance::offer_matrix(LinearSolver& solver, std::span<const double> blend, 
 
 double Balance::resolution() const {
   if (factors_.stiffness == 0) return 0;
-  const double length =
-      std::sqrt(unknowns().sum([&](std::size_t /*i*/, std::size_t g) { return trial.u[g] * trial.u[g]; }));
-  return (1e-13 * length + 1e-17 * extent_ * std::sqrt(static_cast<double>(unknowns().total()))) /
-         factors_.stiffness;
+  const auto length = [&](const Vector& u) {
+    return std::sqrt(unknowns().sum([&](std::size_t /*i*/, std::size_t g) { return u[g] * u[g]; }));
+  };
+  const double size = extent_ * std::sqrt(static_cast<double>(unknowns().total()));
+  // An iteration that has run away must not hide its residual in the rounding of its own displacement.
+  const double moved = std::min(length(trial.u), length(solution_.motion.u) + 1e3 * size);
+  return (1e-13 * moved + 1e-17 * size) / factors_.stiffness;
 }
 
 std::string Balance::describe(std::size_t unknown) const {

@@ -124,6 +124,39 @@ TEST(Failure, CollapseGivesTheLoadLevelTheNodeTheCauseAndTheResultsSoFar) {
   EXPECT_EQ(job.frame().header.time, job.last("time"));
 }
 
+// A secant update can throw the body so far that every further correction is lost in rounding.
+TEST(Failure, NoOptionCarriesMoreThanTheCollapseLoad) {
+  const Job job(R"(
+    &model    space = 'plane_strain' /
+    &block    name = 'b', element = 'quad4', divisions = 10, 2, box = 0, 10, 0, 1 /
+    &material young = 1000, poisson = 0.3, yield = 1 /
+    &fix      set = 'b.xmin' /
+    &traction set = 'b.xmax', value = 1.3, 0 /
+    &analysis type = 'static' /
+    &newton   update = 'bfgs', max_iterations = 300, cutbacks = 2 /)");
+  ASSERT_TRUE(job.cinput());
+  for (const std::string tangent : {"consistent", "elastic"})
+    for (const std::string criterion : {"residual", "increment", "energy"})
+      EXPECT_EQ(
+          job.continuum("--fresh --set newton.tangent=" + tangent + " --set newton.criterion=" + criterion)
+              .status,
+          1)
+          << tangent << ", " << criterion;
+}
+
+TEST(Failure, ASingleRowOfReducedQuadraticElementsIsBlamed) {
+  const Outcome outcome = Job(R"(
+    &block    name = 'b', element = 'hex20', divisions = 6, 1, 1, box = 0, 6, 0, 0.2, 0, 0.1 /
+    &material young = 1e7, poisson = 0.3 /
+    &section  formulation = 'reduced' /
+    &fix      set = 'b.xmin' /
+    &force    set = 'b.xmax', value = 0, 1, 1 /
+    &analysis type = 'static' /)")
+                              .run();
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("formulation = 'full'"));
+}
+
 TEST(Failure, AnInvertedElementIsNamedByTheUsersId) {
   for (const std::string law : {"model = 'elastic'", "model = 'neo_hooke'", "yield = 10"}) {
     for (const std::string stage :
