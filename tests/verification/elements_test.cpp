@@ -249,6 +249,25 @@ TEST(Convergence, AxisymmetricElementsApproachLamesCylinder) {
   }
 }
 
+TEST(Locking, AYieldStressThatIsNeverReachedChangesNothingInQuadraticSimplices) {
+  for (const SolidElement& e : solid_elements()) {
+    if (e.formulation != "bbar_stabilized") continue;
+    const std::string deck = e.model() + e.block(1, "map = " + e.vector("'4*x'", "'y'", "'z'")) + R"(
+      &initial     stress = 'y', '3*y', '2*x', 0, 0, 0 /
+      &temperature value = '5*y' /
+      &fix         set = 'b.xmin' /
+      &pressure    set = 'b.ymax', value = 1 /
+      &analysis    type = 'static' /
+      &history     name = 'tip', set = 'b.xmax', quantities = 'uy' /
+      &history     name = 'top', set = 'b.ymax', quantities = 'sxx' /
+      &material    young = 1000, poisson = 0.3, expansion = 1e-2, )";
+    const Solved full(replaced(deck, "bbar_stabilized", "full") + "yield = 1e4 /");
+    const Solved chosen(replaced(deck, "bbar_stabilized", "auto") + "yield = 1e4 /");
+    EXPECT_CLOSE(chosen.last("tip.uy"), full.last("tip.uy"), 1e-8) << e;
+    EXPECT_CLOSE(chosen.last("top.sxx"), full.last("top.sxx"), 1e-8) << e;
+  }
+}
+
 // Prandtl's punch has the limit pressure (2 + pi) k. An element that locks climbs far past it.
 TEST(Locking, DefaultFormulationsFindPrandtlsLimitLoad) {
   for (const auto& [element, n] : {std::pair{"quad4", 12},
