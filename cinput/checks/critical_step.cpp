@@ -28,6 +28,34 @@ struct ElementModel {
   std::vector<PointStiffness> points;
 };
 
+/// One more point for each slope of the dilatation, from shapes that are orthogonal over the element.
+void add_linear_dilatation(const ShapeTable& table, const std::vector<double>& sizes, double bulk,
+                           ElementModel& model) {
+  const auto product = [&](const std::vector<double>& a, const std::vector<double>& b) {
+    double sum = 0;
+    for (int q = 0; q < table.points; ++q) sum += sizes[q] * a[q] * b[q];
+    return sum;
+  };
+  std::vector<std::vector<double>> shapes{std::vector<double>(table.points, 1.0)};
+  for (int axis = 0; axis < 3; ++axis) {
+    std::vector<double> shape;
+    for (const Point& position : table.positions) shape.push_back(position[axis]);
+    for (const std::vector<double>& earlier : shapes) {
+      const double share = product(shape, earlier) / product(earlier, earlier);
+      for (int q = 0; q < table.points; ++q) shape[q] -= share * earlier[q];
+    }
+    const double square = product(shape, shape);
+    if (!(square > 0)) return;  // a flat element has no third axis
+    PointStiffness slope{bulk / square, 0, std::vector<Point>(table.nodes)};
+    for (int q = 0; q < table.points; ++q) {
+      for (int a = 0; a < table.nodes; ++a)
+        slope.gradients[a] = slope.gradients[a] + sizes[q] * shape[q] * model.points[q].gradients[a];
+    }
+    model.points.push_back(std::move(slope));
+    shapes.push_back(std::move(shape));
+  }
+}
+
 class Spectrum {
  public:
   Spectrum(const Draft& draft, Index stage)
@@ -170,6 +198,7 @@ class Spectrum {
     const bool uniform = form == Formulation::incompatible || (form == Formulation::reduced && !quadratic);
     PointStiffness mean{0, 0, std::vector<Point>(cell.size())};
     double volume = 0;
+    std::vector<double> sizes;
     for (int q = 0; q < table.points; ++q) {
       const Point at = cell.position(table, q);
       PointStiffness point{law.lambda(state_at(element, at)), law.mu(state_at(element, at)),
@@ -184,7 +213,7 @@ class Spectrum {
           point.gradients[a][2] = table.values[q * table.nodes + a] / at[0];
         mean.gradients[a] = mean.gradients[a] + size * point.gradients[a];
       }
-      volume += size;
+      volume += sizes.emplace_back(size);
       point.lambda *= size;
       point.mu *= size;
       if (is_bbar(form) || uniform) {
@@ -196,6 +225,7 @@ class Spectrum {
       if (!uniform) model.points.push_back(std::move(point));
     }
     for (Point& gradient : mean.gradients) gradient = 1 / volume * gradient;
+    if (form == Formulation::bbar_linear) add_linear_dilatation(table, sizes, mean.lambda / volume, model);
     if (mean.lambda != 0 || mean.mu != 0) model.points.push_back(std::move(mean));
     return model.points.size();
   }
