@@ -16,6 +16,10 @@ namespace {
 constexpr double kWildPredictor = 300;
 /// The energy that appears from nowhere, over the largest that the body has had, at which a run stops.
 constexpr double kBlowUp = 100;
+/// The same share at which the user is warned: plastic flow or a short run can hide an instability.
+constexpr double kDoubtfulEnergy = 0.5;
+/// The share at which an implicit run stops. Coarse preloading alone can misjudge the energy by about 1.
+constexpr double kImplicitBlowUp = 3;
 
 /// The implicit-explicit predictor multi-corrector of Hughes and Liu, for every integrator but the
 /// Galerkin one. The unknown is the new acceleration.
@@ -225,10 +229,14 @@ class DynamicStepper final : public TransientStepper {
   void check_energy(double time) {
     const Energies& e = solution_.energies;
     const bool conditional = !partition_.empty() || 2 * scheme_.beta < scheme_.gamma || scheme_.gamma < 0.5;
-    if (!conditional || scheme_.theta >= 1.37) return;
+    if (!conditional || scheme_.theta >= 1.37) return check_implicit_energy(time);
     // Work can be taken out of a stressed body, so a fall of internal energy is a source too.
     energy_scale_ = std::max({energy_scale_, std::abs(e.external), partition_.empty() ? 0 : -e.internal});
     const double excess = total_energy() - first_total_;
+    if (excess > kDoubtfulEnergy * energy_scale_ && energy_scale_ > 0)
+      context_.warn(
+          "the energy balance is off by more than half of what was supplied, so the answer is doubtful. "
+          "The step is near or past the stable one: use a shorter dt.");
     if (!(excess > kBlowUp * energy_scale_) || energy_scale_ == 0) return;
     throw AnalysisFailure(
         fmt::format("the energy balance has blown up at stage time {:g}: {:.3g} has come from nowhere, "
@@ -236,6 +244,23 @@ class DynamicStepper final : public TransientStepper {
                     "{:.4g} is unstable near {}. Use a shorter dt, or give duration alone to have an "
                     "explicit step chosen.",
                     time, excess, energy_scale_, last_dt_, describe_largest(model_, solution_.motion.v)));
+  }
+
+  /// Under large rotations the trapezoidal rule can feed the modes that it does not follow. The sums of
+  /// work still balance then, but the internal energy, which cannot be negative, goes far below zero.
+  void check_implicit_energy(double time) {
+    if (context_.stage().deformation != Deformation::finite || !model_.initial.stresses.empty()) return;
+    const Energies& e = solution_.energies;
+    energy_scale_ = std::max(energy_scale_, std::abs(e.external));
+    const double made = -e.internal - e.hourglass;
+    const char* cure = "Use integrator = 'generalized_alpha' with rho_infinity = 0.5, or a much shorter dt.";
+    if (!(made > kDoubtfulEnergy * energy_scale_ && e.kinetic > energy_scale_) || energy_scale_ == 0) return;
+    context_.warn(fmt::format("the integrator is making energy, so the answer is doubtful. {}", cure));
+    if (made > kImplicitBlowUp * energy_scale_)
+      throw AnalysisFailure(fmt::format(
+          "the energy balance has blown up at stage time {:g}: {:.3g} has come from nowhere, against {:.3g} "
+          "supplied. Long steps can do that under large rotations. {}",
+          time, made, energy_scale_, cure));
   }
 
   void repartition(double time) {

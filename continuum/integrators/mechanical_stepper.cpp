@@ -106,7 +106,8 @@ std::string MechanicalStepper::likely_cause() const {
   const bool plastic = std::ranges::any_of(model_.materials, &Material::plastic);
   const bool finite = stage.deformation == Deformation::finite;
   if (stage.type == StageType::dynamic)
-    return "The likely cause is a mesh distorted too far, or too long a step.";
+    return "The likely cause is a mesh distorted too far, too long a step, or ringing that integrator = "
+           "'hht' would damp.";
   std::string cause = plastic ? "plastic collapse" : "";
   if (finite)
     cause += plastic ? ", buckling or a distorted mesh" : "buckling, snap-through or a distorted mesh";

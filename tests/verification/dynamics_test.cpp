@@ -71,6 +71,23 @@ TEST(Energy, CountsTheWorkOfMovingSupportsAndOfTheGround) {
   }
 }
 
+TEST(Energy, ThatTheTrapezoidalRuleMakesInALargeSwingStopsTheRunWithACure) {
+  const std::string deck = R"(
+    &model    space = 'plane_stress' /
+    &block    name = 'b', element = 'quad4', divisions = 8, 1, box = 0, 1, 0, 0.05 /
+    &material young = 1e6, poisson = 0.3, density = 20 /
+    &set      name = 'pivot', near = 0, 0 /
+    &fix      set = 'pivot' /
+    &gravity  value = 0, -10 /
+    &output   frames = 1 /
+    &analysis type = 'dynamic', deformation = 'finite', dt = 0.05, duration = 20)";
+  const Outcome plain = Job(deck + " /").run();
+  EXPECT_EQ(plain.status, 1);
+  EXPECT_NE(plain.err.find("has come from nowhere"), std::string::npos) << plain;
+  const Solved damped(deck + ", integrator = 'generalized_alpha', rho_infinity = 0.5 /");
+  EXPECT_LT(std::ranges::max(damped.steps("kinetic_energy")), 10 * (std::hypot(0.5, 0.025) + 0.025));
+}
+
 struct Chain {
   double mass_damping, stiffness_damping;
 
@@ -133,16 +150,32 @@ TEST(ExplicitLimit, StiffImplicitElementsDoNotLowerIt) {
   EXPECT_LT(Solved(replaced(deck, "&material young", "&material name = 'soft', young")).max("end.ux"), 18);
 }
 
+TEST(ExplicitLimit, ASlowInstabilityFromADashpotIsWarnedOf) {
+  const Outcome outcome = Job(oscillator(1) + R"(
+    &elements name = 'd', element = 'dashpot', nodes = 1, 2 /
+    &section  set = 'd', viscosity = 21 /
+    &force    set = 'mass', value = 1 /
+    &analysis type = 'dynamic', integrator = 'central_difference', dt = 0.1, steps = 60 /)")
+                              .run();
+  EXPECT_NE(outcome.err.find("energy balance"), std::string::npos) << outcome;
+}
+
 // The rough initial velocity excites the highest modes.
-TEST(ExplicitLimit, TheChosenStepIsStableForEveryElement) {
+TEST(ExplicitLimit, TheChosenStepAndTheReportedLimitAreStableForEveryElement) {
   for (const SolidElement& e : solid_elements()) {
     const std::string model = e.dimension == 2 ? "&model space = 'axisymmetric' /" : "";
-    const Solved job(model + e.block(2, "grading = " + e.vector("1.5", "1", "0.8")) + "&initial velocity = " +
-                     e.vector("'sin(40*x*y)'", "'cos(50*x + 31*y)'", "'sin(33*z + 20*y)'") + R"( /
+    const std::string deck =
+        model + e.block(2, "grading = " + e.vector("1.5", "1", "0.8")) +
+        "&initial velocity = " + e.vector("'sin(40*x*y)'", "'cos(50*x + 31*y)'", "'sin(33*z + 20*y)'") + R"( /
       &material young = 1, poisson = 0.45, density = 1 /
-      &analysis type = 'dynamic', integrator = 'central_difference', duration = 30 /)");
-    const std::vector<double> kinetic = job.steps("kinetic_energy");
-    EXPECT_LT(std::ranges::max(kinetic), 1.001 * kinetic[0]) << e;
+      &analysis type = 'dynamic', integrator = 'central_difference', duration = 10)";
+    const std::string refusal = Job(deck + ", steps = 1 /").cinput().err, before = "critical step, ";
+    const double limit = std::stod(refusal.substr(refusal.find(before) + before.size()));
+    for (const std::string& steps :
+         {std::string(), fmt::format(", steps = {}", std::ceil(10 / (0.98 * limit)))}) {
+      const std::vector<double> kinetic = Solved(deck + steps + " /").steps("kinetic_energy");
+      EXPECT_LT(std::ranges::max(kinetic), 1.001 * kinetic[0]) << e << steps;
+    }
   }
 }
 
