@@ -170,8 +170,7 @@ double Newton::search_line(Equations& equations, Iterate& state, TangentWish wis
 bool Newton::has_converged(const Equations& equations, const Iterate& state, double length,
                            double scale) const {
   // With no forces in play, as in a free expansion, all that is left to judge by is rounding.
-  if (length <= 1e-11 * state.first_length &&
-      length <= 1e-4 * scale + (imbalance_.forces <= 1e3 * length ? length : 0))
+  if (length <= 1e-11 * state.first_length && (length <= 1e-4 * scale || imbalance_.forces <= 1e3 * length))
     return true;
   if (state.step_length <= equations.resolution() &&
       length <= std::max(1e-3 * scale, 10 * state.first_length))

@@ -33,7 +33,8 @@ void show(std::FILE* stream, const std::string& text) {
 
 // A launcher gives its ranks a terminal even when its own output goes to a log.
 Progress::Progress(bool quiet)
-    : quiet_(quiet || !ranks::is_first()), bar_(!quiet_ && !ranks::several() && ::isatty(STDOUT_FILENO) != 0) {}
+    : quiet_(quiet || !ranks::is_first()),
+      bar_(!quiet_ && !ranks::several() && ::isatty(STDOUT_FILENO) != 0) {}
 
 double Progress::seconds_since(Clock::time_point then) const {
   return std::chrono::duration<double>(Clock::now() - then).count();
