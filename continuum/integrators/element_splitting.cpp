@@ -1,6 +1,7 @@
 #include "continuum/integrators/element_splitting.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "continuum/core/timers.hpp"
 #include "continuum/elements/small_solve.hpp"
@@ -61,8 +62,17 @@ void ElementSplitting::factorise_batch(const ElementPart& part, double factor, C
   part.kernel().add_matrix(batch, x.data(), tangent.data(), factor * pass_dt_, k.data());
   gather(temperatures.data(), 1, topology.nodes_of_batch(batch), size, t.data());
   gather(lightness_.data(), 1, topology.nodes_of_batch(batch), size, lightness.data());
-  for (int i = 0; i < size * size; ++i)
-    inverse[i] = Real(i % (size + 1) == 0 ? 1.0 : 0.0) + Real(balance_.alpha()) * k[i] * lightness[i % size];
+  Nodal nodes;
+  for (int i = 0; i < size * kLanes; ++i)
+    lanes_of(&nodes[i % size])[i / size] = topology.nodes_of_batch(batch)[i];
+  for (int b = 0; b < size; ++b) {
+    // A collapsed element lists a node twice, and both places share its capacity.
+    for (int a = 0; a < size; ++a)
+      column[a] = choose(nodes[a] == nodes[b], Real(balance_.alpha()) * lightness[b], Real(0.0));
+    for (int a = 0; a < size; ++a)
+      inverse[a * size + b] =
+          std::inner_product(&k[a * size], &k[a * size] + size, column.data(), Real(a == b ? 1.0 : 0.0));
+  }
   invert_in_place(inverse.data(), size);
 
   multiply(k.data(), size, t.data(), column.data());

@@ -13,6 +13,13 @@ double von_mises(const double* stress) {
   return std::sqrt(1.5 * contract(deviatoric, deviatoric));
 }
 
+/// Before the first heat stage, the temperature is that of &temperature or else the initial one.
+double unheated_temperature(const Model& model, const Solution& solution, Index node) {
+  if (std::ranges::count(model.loads, LoadKind::temperature, &Load::kind) > 0)
+    return model.reference_temperature + (solution.rise.empty() ? 0 : solution.rise[node]);
+  return model.initial.temperature.empty() ? model.reference_temperature : model.initial.temperature[node];
+}
+
 }  // namespace
 
 Histories::Column Histories::column_for(const History& history, const std::string& quantity) {
@@ -81,6 +88,7 @@ Histories::Share Histories::nodal_share(const Column& column, const Solution& so
     if (!model_.owns_node(node)) continue;
     if (static_cast<std::size_t>(column.component) < components)
       sum += field[node * components + column.component];
+    if (&field == &solution.temperature && field.empty()) sum += unheated_temperature(model_, solution, node);
     ++nodes;
   }
   return {sum, nodes};

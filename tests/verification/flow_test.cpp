@@ -2,9 +2,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include <cmath>
-
-#include "tests/support/job.hpp"
+#include "tests/verification/doc_table.hpp"
+#include "tests/verification/solved.hpp"
 
 // The Euler equations, against exact solutions and conservation.
 

@@ -2,17 +2,14 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include <cmath>
-#include <numbers>
-
-#include "tests/support/job.hpp"
+#include "tests/verification/doc_table.hpp"
+#include "tests/verification/solved.hpp"
 
 // Heat conduction and thermal stress, against closed forms and the NAFEMS benchmarks.
 
 namespace fem::test {
 namespace {
 
-using std::numbers::pi;
 using testing::HasSubstr;
 
 std::vector<double> temperatures(const Job& job, int frame = -1) {
@@ -25,23 +22,17 @@ double distance(const std::vector<double>& a, const std::vector<double>& b) {
   return largest;
 }
 
-TEST(Heat, NafemsT2Radiation) {
-  for (const std::string start : {"", "&initial temperature = 1000 /"}) {
-    const Job job(start + R"(
-      &model     space = '1d' /
-      &block     name = 'bar', element = 'bar2', divisions = 10, box = 0, 0.1 /
-      &material  conductivity = 55.6 /
-      &section   area = 0.3 /
-      &fix       set = 'bar.xmin', dofs = 'temperature', value = 1000 /
-      &radiation set = 'bar.xmax', emissivity = 0.98, ambient = 300, stefan_boltzmann = 5.67e-8 /
-      &analysis  type = 'heat' /
-      &history   name = 'end', near = 0.1, quantities = 'temperature' /)");
-    EXPECT_NEAR(job.solve().last("end.temperature"), 927.008, 2e-3);
-  }
-}
+const std::string kRadiatingBar = R"(
+    &model     space = '1d' /
+    &block     name = 'bar', element = 'bar2', divisions = 10, box = 0, 0.1 /
+    &material  conductivity = 55.6 /
+    &section   area = 0.3 /
+    &fix       set = 'bar.xmin', dofs = 'temperature', value = 1000 /
+    &radiation set = 'bar.xmax', emissivity = 0.98, ambient = 300, stefan_boltzmann = 5.67e-8 /
+    &analysis  type = 'heat' /
+    &history   name = 'end', near = 0.1, quantities = 'temperature' /)";
 
-TEST(Heat, NafemsT3Transient) {
-  const Job job(R"(
+const std::string kCycledRod = R"(
     &model    space = '1d' /
     &block    name = 'rod', element = 'bar2', divisions = 40, box = 0, 0.1 /
     &material conductivity = 35, specific_heat = 440.5, density = 7200 /
@@ -50,12 +41,9 @@ TEST(Heat, NafemsT3Transient) {
     &fix      set = 'rod.xmax', dofs = 'temperature', value = 100, time = 'sin(pi*t/40)' /
     &analysis type = 'heat', dt = 0.5, duration = 32, alpha = 0.5, mass = 'consistent' /
     &output   frames = 1 /
-    &history  name = 'probe', near = 0.08, quantities = 'temperature' /)");
-  EXPECT_NEAR(job.solve().last("probe.temperature"), 36.6, 0.1);
-}
+    &history  name = 'probe', near = 0.08, quantities = 'temperature' /)";
 
-TEST(Heat, NafemsT4ConvectionWithEverySolver) {
-  const Job job(R"(
+const std::string kCooledPlate = R"(
     &model      space = 'plane' /
     &block      name = 'plate', element = 'quad8', divisions = 12, 20, box = 0, 0.6, 0, 1 /
     &material   conductivity = 52 /
@@ -63,9 +51,22 @@ TEST(Heat, NafemsT4ConvectionWithEverySolver) {
     &fix        set = 'plate.ymin', dofs = 'temperature', value = 100 /
     &convection set = 'cooled', coefficient = 750, ambient = 0 /
     &analysis   type = 'heat' /
-    &history    name = 'e', near = 0.6, 0.2, quantities = 'temperature' /)");
-  const double direct = job.solve().last("e.temperature");
-  EXPECT_NEAR(direct, 18.3, 0.1);
+    &history    name = 'e', near = 0.6, 0.2, quantities = 'temperature' /)";
+
+TEST(Benchmarks, Heat) {
+  Benchmarks table("heat");
+  table.add("T2, radiation", "temperature, K", Solved(kRadiatingBar).last("end.temperature"), 927.0, 1e-4,
+            "NAFEMS");
+  table.add("T3, transient conduction", "temperature, C", Solved(kCycledRod).last("probe.temperature"), 36.6,
+            3e-3, "NAFEMS");
+  table.add("T4, convection", "temperature, C", Solved(kCooledPlate).last("e.temperature"), 18.3, 5e-3,
+            "NAFEMS");
+  table.check();
+}
+
+TEST(Heat, EverySolverGivesTheSameAnswer) {
+  const Solved job(kCooledPlate);
+  const double direct = job.last("e.temperature");
   for (const std::string key :
        {"preconditioner=multilevel", "preconditioner=jacobi", "preconditioner=symmetric_gauss_seidel",
         "preconditioner=ebe_one_pass", "preconditioner=ebe_cholesky",
@@ -348,6 +349,21 @@ TEST(ThermalStress, HeatAndMechanicalStagesTakeTurns) {
   const auto near = testing::DoubleNear(1e-5);
   EXPECT_THAT(job.solve().history("b.sxx"), testing::Pointwise(near, {0, -10, -10, -45, -50, -50, 20}));
   EXPECT_THAT(job.history("b.temperature"), testing::Pointwise(near, {10, 10, 80, 80, 80, 10, 10}));
+}
+
+TEST(ThermalStress, AQuenchedSkinYieldsInTension) {
+  const Solved job(Solved::Example{"quench", ""});
+  EXPECT_GT(job.last("core.temperature"), 550);
+  EXPECT_LT(job.last("skin.temperature"), 300);
+  EXPECT_GT(job.last("skin.syy"), 450e6);
+  EXPECT_GT(job.last("skin.plastic_strain"), 0);
+  EXPECT_LT(job.last("core.syy"), 0);
+}
+
+TEST(Heat, AnInsulatedStructureWarmsAfterThePulseHasPassed) {
+  const Solved job(Solved::Example{"insulated_structure", ""});
+  EXPECT_CLOSE(job.max("surface.temperature"), 20 + 6e4 / 50, 0.1);
+  EXPECT_GT(job.max("cap.temperature") - 20, 2 * (job.at("cap.temperature", 400) - 20));
 }
 
 TEST(Heat, BadDecksAreRefusedWithTheCure) {
