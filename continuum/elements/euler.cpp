@@ -1,5 +1,3 @@
-#include <cstdlib>
-
 #include "continuum/elements/flow.hpp"
 #include "continuum/elements/matrix_kernel.hpp"
 
@@ -13,17 +11,12 @@ using Direction = Gas::Direction;
 
 constexpr int kSize = kGasComponents;
 constexpr int kMostNodes = 4;
-double knob(const char* name, double value) {
-  const char* text = std::getenv(name);
-  return text ? std::atof(text) : value;
-}
 /// A relative change across an element below which it has no direction, and is no shock.
-const double kRipple = knob("K_RIPPLE", 1e-3);
-const double kMemory = knob("K_MEMORY", 0.5);
-const double kUseZ = knob("K_Z", 0);
-const double kBeta1 = knob("K_B1", 0.5);
-const double kJump0 = knob("K_J0", 0.3);
-const double kJump1 = knob("K_J1", 0.8);
+constexpr double kRipple = 0.03;
+/// On the way to a steady state, the viscosity keeps this share of its last value, or it would hunt.
+constexpr double kMemory = 0.5;
+/// The (high - low) / (high + low) across an element from which the scheme begins to give up its order.
+constexpr double kStrongJump = 0.2;
 
 Real inner(const Direction& a, const Direction& b) { return a[0] * b[0] + a[1] * b[1]; }
 
@@ -60,7 +53,8 @@ struct Basis {
 };
 
 /// The upwind weights and the shock viscosity are those of the step's start, which leaves Newton's
-/// method a smooth problem with an exact tangent. The viscosity at each point is the history.
+/// method a smooth problem with an exact tangent. The history is the viscosity at each point, and then
+/// whether the next step must be of first order.
 class EulerKernel final : public MatrixKernel {
  public:
   EulerKernel(const Model& model, const Topology& topology, FlowScheme scheme)
@@ -69,14 +63,19 @@ class EulerKernel final : public MatrixKernel {
         gas_(gas_of(model, topology)),
         scheme_(scheme),
         nodes_(topology.nodes_per_element()) {
-    traits_.state_size = shape_.points();
+    traits_.state_size = shape_.points() + 1;
   }
 
   Mask evaluate(Evaluation& pass) const override {
     clear(pass);
+    // A pass without a step asks for the next one to be of first order.
+    const int points = shape_.points();
+    std::copy_n(pass.committed, points, pass.trial);
+    pass.trial[points] = Real(pass.second ? 0.0 : 1.0);
+    if (!pass.second) return no_lanes();
     Geometry geometry;
     shape_.measure(pass.batch, pass.x, geometry);
-    const Real violence = this->violence(pass);
+    const Real violence = max(pass.committed[points], violence_of(pass));
     for (int q = 0; q < shape_.points(); ++q) {
       Basis basis{nodes_, &shape_.table().values[q * nodes_], {}};
       std::array<Real, std::size_t{2} * kMostNodes> slopes;
@@ -99,7 +98,7 @@ class EulerKernel final : public MatrixKernel {
 
   /// 0 up to a moderate jump of pressure or density across the element, and 1 at a very strong one. Beside
   /// such a jump any undershoot would be negative, so the scheme gives way to first-order upwinding.
-  Real violence(const Evaluation& pass) const {
+  Real violence_of(const Evaluation& pass) const {
     Real jump(0.0);
     for (const bool by_pressure : {true, false}) {
       Real low(HUGE_VAL), high(0.0);
@@ -110,7 +109,7 @@ class EulerKernel final : public MatrixKernel {
       }
       jump = max(jump, (high - low) / (high + low));
     }
-    return min(Real(1.0), max(Real(0.0), (jump - Real(kJump0)) / Real(kJump1 - kJump0)));
+    return max(Real(0.0), (jump - Real(kStrongJump)) / Real(1 - kStrongJump));
   }
 
   /// Adds `weight` times the lumped mass less the consistent one, at one point.
@@ -155,7 +154,7 @@ class EulerKernel final : public MatrixKernel {
     if (any_lane(violence > Real(0.0)))
       viscosity = max(viscosity, violence * upwind_viscosity(basis, pass.second));
     viscosity *= volume;
-    const Real wanted = shock_viscosity(basis, pass.u, kUseZ > 0 ? divergence : residual);
+    const Real wanted = shock_viscosity(basis, pass.u, residual);
     pass.trial[q] =
         scheme_.steady && pass.factor > 0 ? wanted + Real(kMemory) * (pass.committed[q] - wanted) : wanted;
 
@@ -210,8 +209,7 @@ class EulerKernel final : public MatrixKernel {
       level += scale * u[k] * u[k];
       steepness += scale * inner(gradient, gradient);
     }
-    const Real speed =
-        Real(kBeta1) * sqrt(error / steepness) + Real(1 - kBeta1) * sqrt(error / level) / fineness;
+    const Real speed = Real(0.5) * (sqrt(error / steepness) + sqrt(error / level) / fineness);
     return min(speed, sizes[1] / u[0]) / fineness;
   }
 

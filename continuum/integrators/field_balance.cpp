@@ -47,8 +47,12 @@ FieldBalance::FieldBalance(const StageContext& context, const Vector& old, const
 
 bool FieldBalance::has_unsymmetric_tangent() const {
   if (flow_) return true;
-  return context_.affords_unsymmetric_tangent() &&
-         ranks::any(std::ranges::any_of(body_.blocks(), [](const BodyBlock& block) {
+  // GMRES with the exact tangent beats the many more iterations that a symmetric one needs.
+  using Method = SolverSettings::Method;
+  const bool allowed = context_.solver.method != Method::pcg &&
+                       context_.solver.method != Method::regularization &&
+                       context_.newton.tangent != NewtonSettings::Tangent::elastic;
+  return allowed && ranks::any(std::ranges::any_of(body_.blocks(), [](const BodyBlock& block) {
            return block.treatment == Treatment::implicitly && block.internal &&
                   !block.internal->kernel().traits().linear;
          }));

@@ -62,6 +62,11 @@ class FlowStepper final : public FirstOrderStepper {
   StepReport advance(const Interval& interval) override {
     predict(interval.end);
     const StepReport report = correct(interval);
+    if (!report.converged() && interval.retry) {
+      // Ahead of a blast no step is short enough for a scheme that undershoots at all.
+      balance_->body().add_stepwise(field_, {}, {}, {});
+      balance_->body().commit();
+    }
     if (!report.converged()) return report;
     const Vector& trial = balance_->trial;
     const double change = ranks::mesh.sum(

@@ -42,7 +42,7 @@ class HeatStepper final : public FirstOrderStepper {
 
   StepReport advance(const Interval& interval) override {
     predict(interval.end);
-    if (context_.stage().steady && balance_->loads().has(LoadKind::radiation)) warm_up(interval.end);
+    if (context_.stage().steady && !balance_->is_linear()) warm_up(interval.end);
     const StepReport report = is_split() ? split(interval) : correct(interval);
     if (!report.converged()) return report;
     check_growth(interval);
@@ -86,19 +86,26 @@ class HeatStepper final : public FirstOrderStepper {
     return report;
   }
 
-  /// Radiation has no slope at absolute zero, so Newton's method cannot start there. A body that cold
-  /// starts from the uniform temperature at which it would radiate all that it receives.
+  /// Newton's method cannot start from zero, where radiation has no slope and a property may mean nothing.
+  /// It starts from the mean of the fixed temperatures, or else from about the uniform one at which the body
+  /// would lose all that it receives.
   void warm_up(double time) {
     if (ranks::mesh.norm(field_) > 0) return;
+    const std::span<const std::uint8_t> free = supports_.free();
+    Vector& trial = balance_->trial;
     const auto received = [&](double temperature) {
       FieldBalance::Flows flows;
-      balance_->evaluate(Vector(field_.size(), temperature), time, std::nullopt, flows);
-      return ranks::mesh.sum(field_.size(), [&](std::size_t node) { return flows.external[node]; });
+      balance_->evaluate(Vector(trial.size(), temperature), time, std::nullopt, flows);
+      return ranks::mesh.sum(trial.size(), [&](std::size_t node) { return flows.external[node]; });
     };
-    double start = 1;
-    while (start < 1e30 && received(start) > 0) start *= 2;
-    for (std::size_t node = 0; node < field_.size(); ++node)
-      if (supports_.free()[node] != 0) balance_->trial[node] = start;
+    const double held =
+        ranks::mesh.sum(trial.size(), [&](std::size_t node) { return trial[node] != 0 ? 1.0 : 0.0; });
+    double start =
+        held > 0 ? ranks::mesh.sum(trial.size(), [&](std::size_t node) { return trial[node]; }) / held : 1;
+    const bool floats = held == 0 && balance_->loads().has_followers();
+    while (floats && start < 1e30 && received(start) > 0) start *= 2;
+    for (std::size_t node = 0; node < trial.size(); ++node)
+      if (free[node] != 0) trial[node] = start;
   }
 
   /// Below alpha = 1/2 the rule is only conditionally stable.

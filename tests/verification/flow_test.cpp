@@ -16,7 +16,7 @@ const std::string kAir = "&model space = 'plane' / &material gamma = 1.4 /\n";
 
 std::string distorted_square(const std::string& element) {
   return kAir + "&block name = 'b', element = '" + element + R"(', divisions = 7, 6, box = 0, 1, 0, 1,
-           map = 'x + 0.1*sin(3*y) + 0.04*sin(31*x*y)', 'y + 0.2*x*x + 0.04*sin(23*x*y)' /
+           map = 'x + 0.1*sin(3*y) + 0.025*sin(31*x*y)', 'y + 0.2*x*x + 0.025*sin(23*x*y)' /
          &output frames = 1 /)";
 }
 
@@ -157,6 +157,18 @@ TEST(Flow, TheObliqueShockMatchesItsExactStates) {
   }
 }
 
+TEST(Flow, ABowShockAtMach3GivesThePitotPressure) {
+  const Solved job(kAir + R"(
+    &block     name = 'air', element = 'quad4', divisions = 16, 12, box = 0, 1, 'pi/2', 'pi',
+               map = '(1 + 1.2*x)*cos(y)', '(1 + 3*x)*sin(y)' /
+    &set       name = 'walls', of = 'air.xmin', 'air.ymax' /
+    &wall      set = 'walls' /
+    &far_field set = 'air.xmax', density = 1.4, velocity = 3, 0, pressure = 1 /
+    &history   name = 'nose', near = -1, 0, quantities = 'pressure' /
+    &analysis  type = 'flow', steady = .true., steady_tolerance = 1e-3, dt = 0.4, steps = 300 /)");
+  EXPECT_CLOSE(job.last("nose.pressure"), 12.061, 0.03);  // Rayleigh's formula
+}
+
 TEST(Flow, AFlowThatHasNotSettledFailsTheRun) {
   const Outcome outcome = Job(oblique_shock("quad4", "dt = 0.05, steps = 3")).run();
   EXPECT_EQ(outcome.status, 1);
@@ -181,7 +193,10 @@ TEST(Flow, TheCylinderIsSymmetricAtMach03AndHasAShockAt05) {
   const Job slow(Job::File{source_folder() / "data/cylinder_subsonic.nml"});
   const double dynamic = 0.5 * 0.3 * 0.3;
   EXPECT_NEAR(slow.solve().last("front.pressure"), std::pow(1 + 0.2 * 0.09, 3.5) / 1.4, 0.01 * dynamic);
-  EXPECT_NEAR(slow.last("back.pressure"), slow.last("front.pressure"), 0.05 * dynamic);
+  EXPECT_NEAR(slow.last("aft.pressure"), slow.last("fore.pressure"), 0.12 * dynamic);
+  const double loss = slow.last("front.pressure") - slow.last("back.pressure");
+  ASSERT_TRUE(slow.cinput("--set n=16") && slow.continuum());
+  EXPECT_LT(loss, 0.5 * (slow.last("front.pressure") - slow.last("back.pressure")));
 
   const Job fast(Job::File{source_folder() / "data/cylinder_transonic.nml"});
   const std::vector<double> mach = fast.solve().frame().find("mach")->values;

@@ -193,7 +193,18 @@ TEST(Heat, AConductivityThatVariesFollowsKirchhoffsTransform) {
   const double exact = (std::sqrt(1 + 0.16 * 250) - 1) / 0.08;  // T + 0.04 T^2 is linear in x
   EXPECT_NEAR(job.solve().last("middle.temperature"), exact, 1e-4);
   EXPECT_LE(job.summary("stages.0.newton_iterations"), 8);
-  EXPECT_NEAR(job.solve("--set solver.preconditioner=multilevel").last("middle.temperature"), exact, 1e-3);
+  EXPECT_NEAR(job.solve("--set solver.method=pcg").last("middle.temperature"), exact, 1e-3);
+}
+
+TEST(Heat, AConductivityNeedNotExistAtZero) {
+  const Solved job(kPlate + R"(
+    &material conductivity = '100/temperature' /
+    &fix      set = 'b.ymin', dofs = 'temperature', value = 300 /
+    &fix      set = 'b.ymax', dofs = 'temperature', value = 1200 /
+    &history  name = 'inside', near = 0, 0.4, quantities = 'temperature' /
+    &solver   preconditioner = 'multilevel' /
+    &analysis type = 'heat' /)");
+  EXPECT_CLOSE(job.last("inside.temperature"), 300 * std::pow(4, 0.4), 1e-4);
 }
 
 TEST(Heat, RadiationAloneSetsTheLevelFromAColdStart) {
@@ -241,7 +252,7 @@ TEST(Heat, TheExplicitStepFollowsPropertiesThatChange) {
   const std::string deck = kPlate + R"(
     &material   conductivity = '1 + 0.2*temperature', specific_heat = '2 - 0.01*temperature', density = 1 /
     &convection set = 'b.xmin', coefficient = 50, ambient = 100 /
-    &analysis   type = 'heat', duration = 0.05, )";
+    &analysis   type = 'heat', duration = 0.2, )";
   const Job chosen(deck + "/ &section integration = 'explicit' /"),
       implicit(deck + "steps = 100, alpha = 0.5 /");
   EXPECT_LT(distance(temperatures(chosen.solve()), temperatures(implicit.solve())), 1);
