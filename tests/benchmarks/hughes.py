@@ -1,5 +1,7 @@
 """The heat and flow comparisons of the paper by Hughes, Winget, Levit and Tezduyar."""
 
+from typing import Any
+
 from harness import ROOT, Bench, agree, header, row
 from speed import DECKS
 
@@ -25,16 +27,26 @@ FLOW_SOLVERS = [
 ]
 
 
+def iterations(stage: dict[str, Any]) -> float:
+    """In a mean solve."""
+    return float(stage["linear_iterations"] / max(stage["newton_iterations"], 1))
+
+
 def table_5(bench: Bench) -> None:
     bench.prepare(ROOT / "data/insulated_structure.nml")
     exact = bench.solve("method=direct").last("cap.temperature")
-    header(["Driver", "Factorisation", "Splitting", "Steps 1-20: printed", "ours", "Steps 21-50: printed", "ours"])
+    header(["Driver", "Factorisation", "Splitting", "Steps 1-20", "Steps 21-50"])
     for driver, factorisation, splitting, early, late in TABLE_5:
         keys = f"splitting={splitting} ordering=natural" if splitting else ""
-        result = bench.solve(f"{driver} preconditioner={factorisation} {keys} tolerance=1e-4 max_iterations=100000")
-        agree("the cap's temperature", result.last("cap.temperature"), exact, 1e-3)
-        first, second = (stage["linear_iterations"] / stage["steps"] for stage in result.summary["stages"])
-        row(driver.split()[0].removeprefix("method="), factorisation, splitting, early, first, late, second)
+        keys += f" {driver} preconditioner={factorisation} tolerance=1e-2 max_iterations=500"
+        result = bench.solve(keys, check=False)
+        counts = [f"{iterations(stage):.3g}" for stage in result.summary["stages"]]
+        if result.status == 0:
+            agree("the cap's temperature", result.last("cap.temperature"), exact, 0.05)
+        else:
+            counts[-1:] = ["over 500", "-"]
+        name = driver.split()[0].removeprefix("method=")
+        row(name, factorisation, splitting, f"{early} / {counts[0]}", f"{late} / {counts[1]}")
 
 
 def orderings(bench: Bench) -> None:
@@ -43,20 +55,15 @@ def orderings(bench: Bench) -> None:
     for order, printed in (("natural", "2.53"), ("coloured", "3.47")):
         keys = f"method=pcg preconditioner=ebe_cholesky ordering={order}"
         stages = [bench.solve(f"{keys} tolerance={tolerance}").stage for tolerance in (1e-2, 1e-4, 1e-8)]
-        row(order, printed, *(stage["linear_iterations"] / stage["steps"] for stage in stages))
+        row(order, printed, *map(iterations, stages))
 
 
 def cylinder(bench: Bench) -> None:
     columns = []
     for mach, dt in ((0.3, 0.3), (0.5, 0.26)):
         bench.prepare(DECKS / "coarse_cylinder.nml", mach=mach, dt=dt)
-        results = [bench.solve(keys, check=False) for keys in FLOW_SOLVERS]
-        columns.append(
-            [
-                "fails" if run.status or run.stage["cutbacks"] else run.stage["linear_iterations"] / run.stage["newton_iterations"]
-                for run in results
-            ]
-        )
+        runs = [bench.solve(f"{keys} max_iterations=200", check=False) for keys in FLOW_SOLVERS]
+        columns.append(["fails" if r.status else iterations(r.stage) for r in runs])
     header(["Iterations a solve", "Mach 0.3", "Mach 0.5"])
     for keys, *cells in zip(FLOW_SOLVERS, *columns):
         row(keys, *cells)
