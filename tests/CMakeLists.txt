@@ -48,6 +48,8 @@ find_program(SYSTEM_PYTHON python3 HINTS /usr/bin)
 add_test(NAME test_docs COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/docs/run.py ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 set_tests_properties(test_docs PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 
+add_subdirectory(fuzz EXCLUDE_FROM_ALL)
+
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/benchmarks/CMakeLists.txt)
   set_directory_properties(PROPERTIES COMPILE_OPTIONS "${release_options}")
   add_subdirectory(benchmarks EXCLUDE_FROM_ALL)

@@ -1,3 +1,5 @@
+#include <bit>
+
 #include "cinput/checks/checks.hpp"
 
 namespace fem::cinput {
@@ -49,9 +51,10 @@ std::vector<Facet> facets_between_parts(const Mesh& mesh) {
     if (!is_solid(mesh.types[element]) || mesh.parts[mesh.part_of[element]].apart) continue;
     for (const Index node : mesh.nodes_of(element)) boxes[mesh.part_of[element]].include(mesh.points[node]);
   }
-  std::vector<bool> near(mesh.node_count());
+  constexpr std::size_t kMostPairedParts = 300;  // with more, looking at every face is quicker
+  std::vector<bool> near(mesh.node_count(), boxes.size() > kMostPairedParts);
   std::vector<std::vector<const Box*>> neighbours(boxes.size());
-  for (std::size_t a = 0; a < boxes.size(); ++a) {
+  for (std::size_t a = 0; a < boxes.size() && boxes.size() <= kMostPairedParts; ++a) {
     for (std::size_t b = 0; b < boxes.size(); ++b) {
       if (a != b && boxes[a].meets(boxes[b], 1e-3 * std::min(boxes[a].diagonal(), 1e300)))
         neighbours[a].push_back(&boxes[b]);
@@ -94,10 +97,33 @@ void find_mixed_orders(const Mesh& mesh, std::map<std::pair<Index, Index>, Point
   }
 }
 
+void find_doubles(const Draft& draft) {
+  const Mesh& mesh = draft.mesh;
+  std::vector<std::pair<std::uint64_t, Index>> sums;
+  for (Index element = 0; element < mesh.element_count(); ++element) {
+    std::uint64_t sum = 0;
+    for (const std::uint64_t node : mesh.nodes_of(element))
+      sum += std::rotl(node * 0x9E3779B97F4A7C15U, 29) * (2 * node + 1);
+    if (is_solid(mesh.types[element])) sums.emplace_back(sum, element);
+  }
+  std::sort(sums.begin(), sums.end());
+  const auto twin = std::adjacent_find(sums.begin(), sums.end(), [&](const auto& a, const auto& b) {
+    const std::span<const Index> first = mesh.nodes_of(a.second), second = mesh.nodes_of(b.second);
+    return a.first == b.first &&
+           std::is_permutation(first.begin(), first.end(), second.begin(), second.end());
+  });
+  if (twin == sums.end()) return;
+  draft.diagnostics.warn(mesh.place_of(twin[1].second),
+                         "elements {} and {} have the same nodes, so stiffness and mass count twice there. "
+                         "Remove one, unless that is meant.",
+                         mesh.element_ids[twin[0].second], mesh.element_ids[twin[1].second]);
+}
+
 }  // namespace
 
 void check_joints(const Draft& draft) {
   const Mesh& mesh = draft.mesh;
+  if (mesh.parts.size() > 1 || draft.deck.all("block").empty()) find_doubles(draft);
   if (mesh.parts.size() < 2 || std::none_of(mesh.types.begin(), mesh.types.end(), is_solid)) return;
   std::vector<Facet> facets = facets_between_parts(mesh);
   const Point slant{0.786, 0.526, 0.325};  // few faces share their height along it

@@ -1,4 +1,5 @@
 #include <set>
+#include <utility>
 
 #include "cinput/model/measures.hpp"
 #include "cinput/text/text_file.hpp"
@@ -35,10 +36,35 @@ bool calls(std::string_view text, const std::string& function, const Library& li
   return false;
 }
 
+/// Sums at the nodes that a load reaches. One serves all loads, so that a small load costs little.
+class Sums {
+ public:
+  explicit Sums(Index nodes) : slots_(nodes, -1) {}
+
+  void add(Index node, const Point& value) {
+    if (slots_[node] < 0) {
+      slots_[node] = static_cast<Index>(sums_.size());
+      sums_.emplace_back(node, Point{});
+    }
+    sums_[slots_[node]].second = sums_[slots_[node]].second + value;
+  }
+
+  /// In the order of the nodes. Nothing is left.
+  std::vector<std::pair<Index, Point>> take() {
+    for (const auto& sum : sums_) slots_[sum.first] = -1;
+    std::sort(sums_.begin(), sums_.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+    return std::exchange(sums_, {});
+  }
+
+ private:
+  std::vector<Index> slots_;
+  std::vector<std::pair<Index, Point>> sums_;
+};
+
 class LoadBuilder {
  public:
-  LoadBuilder(Draft& draft, const Entry& entry, LoadKind kind)
-      : draft_(draft), entry_(entry), sets_(*draft.sets) {
+  LoadBuilder(Draft& draft, const Entry& entry, LoadKind kind, Sums& sums)
+      : draft_(draft), entry_(entry), sets_(*draft.sets), sums_(sums) {
     load_.label = Draft::label_of(entry);
     load_.kind = kind;
     components_ = kind < LoadKind::temperature ? draft.model.dimension() : 1;
@@ -66,7 +92,7 @@ class LoadBuilder {
     if (kind == ground_motion) check_ground_motion();
     if (kind == wall) entry_.refuse({"time"}, "a wall has no value to scale");
     check_effect();
-    for (auto& [node, value] : sums_.sorted()) {
+    for (const auto& [node, value] : sums_.take()) {
       load_.nodes.push_back(node);
       load_.values.insert(load_.values.end(), value.begin(), value.begin() + components_);
       if (!std::isfinite(value[0] + value[1] + value[2]))
@@ -76,28 +102,6 @@ class LoadBuilder {
   }
 
  private:
-  /// Sums for the nodes that are reached.
-  class Sums {
-   public:
-    void add(Index node, const Point& value) {
-      if (slots_.size() <= static_cast<std::size_t>(node))
-        slots_.resize(2 * static_cast<std::size_t>(node) + 1, -1);
-      if (slots_[node] < 0) {
-        slots_[node] = static_cast<Index>(sums_.size());
-        sums_.emplace_back(node, Point{});
-      }
-      sums_[slots_[node]].second = sums_[slots_[node]].second + value;
-    }
-    const std::vector<std::pair<Index, Point>>& sorted() {
-      std::sort(sums_.begin(), sums_.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
-      return sums_;
-    }
-
-   private:
-    std::vector<Index> slots_;
-    std::vector<std::pair<Index, Point>> sums_;
-  };
-
   Point value_at(const Point& at) const { return {values_[0](at), values_[1](at), values_[2](at)}; }
 
   void spread(const Cell& cell, const Sample& sample, const Point& intensity) {
@@ -237,21 +241,23 @@ class LoadBuilder {
   Draft& draft_;
   const Entry& entry_;
   Sets& sets_;
+  Sums& sums_;
   Load load_;
   int components_;
   std::vector<SpatialValue> values_;
-  Sums sums_;
 };
 
 }  // namespace
 
 void read_loads(Draft& draft) {
   const auto names = enum_names(LoadKind{});
+  Sums sums(draft.mesh.node_count());
   for (const Entry& entry : draft.deck.entries) {
     const auto* name = std::find(names.begin(), names.end(), entry.group());
     if (name == names.end() || entry.broken()) continue;
+    sums.take();  // what a refused load has left
     draft.diagnostics.attempt(entry.place(), [&] {
-      LoadBuilder(draft, entry, static_cast<LoadKind>(name - names.begin())).build();
+      LoadBuilder(draft, entry, static_cast<LoadKind>(name - names.begin()), sums).build();
     });
   }
 }

@@ -136,6 +136,7 @@ class MeshBuilder {
     Block block;
     block.part = {entry.text("name", fmt::format("block{}", ++blocks_)), entry.place(),
                   !entry.flag("merge", true)};
+    if (!block.part.apart) merging_.push_back(block.part.name);
     block.element = element_of(entry);
     const ShapeInfo& shape = info(shape_of(block.element));
     const std::size_t axes = shape.dimension;
@@ -292,15 +293,11 @@ class MeshBuilder {
   void merge_blocks() {
     std::vector<std::pair<const Region*, Box>> blocks;
     std::vector<Index> candidates;
-    for (const Part& part : mesh_.parts) {
-      const bool generated = std::any_of(pieces_.begin(), pieces_.end(), [&](const Piece& piece) {
-        return piece.entry->group() == "block" && piece.entry->place() == part.place;
-      });
-      if (!generated || part.apart) continue;
-      auto& [region, box] = blocks.emplace_back(&mesh_.regions[part.name], Box{});
+    for (const std::string& name : merging_) {
+      auto& [region, box] = blocks.emplace_back(&mesh_.regions[name], Box{});
       for (const Index node : region->nodes) box.include(mesh_.points[node]);
       for (const char* side : {".xmin", ".xmax", ".ymin", ".ymax", ".zmin", ".zmax"}) {
-        const auto found = mesh_.regions.find(part.name + side);
+        const auto found = mesh_.regions.find(name + side);
         if (found != mesh_.regions.end())
           candidates.insert(candidates.end(), found->second.nodes.begin(), found->second.nodes.end());
       }
@@ -333,6 +330,7 @@ class MeshBuilder {
   Mesh& mesh_;
   int dimension_;
   std::vector<Piece> pieces_;
+  std::vector<std::string> merging_;  ///< the names of the blocks
   int blocks_ = 0;
   int files_ = 0;
   double nodes_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <string>
 
 #include "cinput/text/text_file.hpp"
@@ -118,27 +119,47 @@ char separator_of(const Cells& lines) {
   return best;
 }
 
+bool is_comment(std::string_view line) {
+  for (const char* error : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"}) {
+    if (line.starts_with(error)) return false;  // a spreadsheet's, in place of a number
+  }
+  return line.find_first_of("#!%") == 0;
+}
+
+/// A title may start with a year, but then words follow it.
+bool is_title(std::span<const std::string_view> cells, char separator) {
+  if (cells.empty()) return true;
+  if (cells[0].starts_with('#') || cell_value(cells[0]))
+    return separator == ' ' && cells.size() > 1 && is_letter(cells[1][0]);
+  return !starts_number(cells[0]) || cells[0].find(' ') != kNowhere;
+}
+
 /// The rows of numbers, without the titles above them and the empty columns to their left.
 std::vector<Cells> rows_of(std::string_view text, char& separator) {
   Cells lines;
   while (!text.empty()) {
     const std::string_view line = take_line(text);
     const std::size_t first = line.find_first_not_of(" \t,;|\"");
-    if (first != kNowhere && line.find_first_of("#!%", first) != first) lines.push_back(line);
+    if (first != kNowhere && !is_comment(line.substr(first))) lines.push_back(line);
   }
   separator = separator_of(lines);
   std::vector<Cells> rows;
+  Cells title;
   std::size_t margin = 0;
   for (const std::string_view line : lines) {
     Cells cells = split(line, separator);
     if (rows.empty()) {
       margin = std::find_if(cells.begin(), cells.end(), [](std::string_view cell) { return !cell.empty(); }) -
                cells.begin();
-      // A title may start with a year, but then words follow it.
-      const bool words_follow = margin + 1 < cells.size() && !cells[margin + 1].empty() &&
-                                is_letter(cells[margin + 1][0]) && separator == ' ';
-      if (margin == cells.size() || !starts_number(cells[margin]) || words_follow) continue;
-      if (!cell_value(cells[margin]) && cells[margin].find(' ') != kNowhere) continue;
+      if (is_title(std::span(cells).subspan(margin), separator)) {
+        title = std::move(cells);
+        continue;
+      }
+      const bool like_data =
+          title.size() == cells.size() && title.size() > margin + 1 && cell_value(title.back());
+      if (like_data)
+        fail(title[margin].data(),
+             "this is either a title or a row with a damaged number. Mend it, or start it with '#'.");
     }
     if (cells.size() <= margin)
       fail(line.data(), "this row is shorter than those before it. Remove it, or start it with '#'.");

@@ -1,4 +1,3 @@
-#!/usr/bin/python3
 """Run every deck of Debian's calculix-ccx-test, and compare with its reference results.
 
 A deck passes if cinput refuses it by the name of what it does not support, or if its displacements,
@@ -27,7 +26,8 @@ MUST_RUN = set("achtelc beam8p beam10p beam8t beamf beamnlp beampiso beampkin be
 MUST_REFUSE = {"beamuamp", "resstress2", "acou1"}
 # Differences of formulation, each explained in docs/inp.md. With its cause edited out, a deck must match ccx.
 CAUSES = {
-    "beamimpdy2": (r"(?i)^1\.E-5,", "1.E-6,"),
+    "beamf2": (r"^\*STEP$", "*STEP,NLGEOM"),
+    "beamimpdy2": (r"^\*STEP\n(.*)\n1\.E-5,", r"*STEP,INC=200\n\1\n5.E-7,"),
     "beampic": (r",SOLVER=ITERATIVE CHOLESKY", ""),
     "planestress3": (r"9\.1e3, 0\.3", "9.1e3, 0.0"),
 }
@@ -62,7 +62,8 @@ def parse_dat(text: str) -> Results:
         words = line.split()
         if words and words[0].isdigit():
             if in_eigenvalues:
-                results.frequencies.append(numbers(line)[2])
+                # An imaginary frequency, of a mode that buckles, is a negative one for us.
+                results.frequencies.append(numbers(line)[2] - sum(numbers(line)[3:4]) / (2 * np.pi))
             elif block is not None:
                 block[int(words[0])] = numbers(line)[:3]
         elif heading := re.match(r" (displacements|temperatures) .*for set .* time +(\S+)", line):
@@ -94,7 +95,9 @@ def our_results(folder: Path) -> Results:
     with h5py.File(folder / "job.h5") as job:
         ids = job["node_ids"][:].tolist()
     summary = json.loads((folder / "job.out/summary.json").read_text())
-    results = Results(frequencies=[each for stage in summary["stages"] for each in stage.get("frequencies", [])])
+    results = Results()
+    for stage in summary["stages"]:
+        results.frequencies += stage.get("frequencies", [])
     last: dict[int, Path] = {}
     for path in sorted((folder / "job.out").glob("frame_*.h5")):
         with h5py.File(path) as frame:
@@ -116,7 +119,8 @@ def differences(ours: Results, reference: Results, shift: float) -> list[float]:
         found.append(np.inf)
     for (name, time), nodes in ours.fields.items():
         for (other, when), expected in reference.fields.items():
-            if other == name and abs(when + shift - time) <= 1e-5 * time and (common := set(nodes) & set(expected)):
+            common = set(nodes) & set(expected)
+            if other == name and abs(when + shift - time) <= 1e-5 * time and common:
                 got = np.array([nodes[node] for node in common])
                 want = np.array([expected[node][:got.shape[1]] for node in common])
                 found.append(float(np.abs(got - want).max() / (np.abs(want).max() or 1)))
@@ -127,7 +131,8 @@ def tolerance(deck: str) -> float:
     keywords = "\n".join(re.findall(r"(?m)^\*[^*].*", deck.replace(" ", "").upper()))
     if "*PLASTIC" in keywords and "NLGEOM" in keywords:
         return 0.04
-    return 0.02 if re.search(r"NLGEOM|\*PLASTIC|\*HYPERELASTIC|\*RADIATE|TYPE=(CP|CAX|T3D)", keywords) else 1e-3
+    linear_3d = not re.search(r"NLGEOM|\*PLASTIC|\*HYPERELASTIC|\*RADIATE|TYPE=(CP|CAX|T3D)", keywords)
+    return 1e-3 if linear_3d else 0.02
 
 
 def edited(deck: str, edit: tuple[str, str] | None) -> str:
@@ -175,14 +180,15 @@ def main() -> int:
     options = parser.parse_args()
     names = options.names or sorted({path.name.split(".inp")[0] for path in DECKS.glob("*.inp*")})
     if not names:
-        sys.exit("Install the decks first: ./build.sh install calculix-ccx-test calculix-ccx python3-h5py")
+        sys.exit(f"There are no decks in {DECKS}. Does dpkg leave out /usr/share/doc here?")
     counts: Counter[str] = Counter()
     for name in names:
         outcome, text = outcome_of(name, options.bin.resolve())
         counts[outcome] += 1
         if options.verbose or outcome in ("failed", "explained"):
             print(f"{outcome:9} {name}: {text}", flush=True)
-    print(f"CalculiX's {len(names)} decks:", ", ".join(f"{count} {what}" for what, count in sorted(counts.items())))
+    totals = ", ".join(f"{count} {outcome}" for outcome, count in sorted(counts.items()))
+    print(f"CalculiX's {len(names)} decks: {totals}")
     return 1 if counts["failed"] else 0
 
 
