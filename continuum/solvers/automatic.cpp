@@ -79,12 +79,12 @@ void Automatic::restore(const std::vector<std::int64_t>& memory) {
 
 double Automatic::iteration_cost(Choice choice) const {
   const double vectors = size_ * (layout_->symmetric ? 0.8 : 4);
-  return choice == kMultilevel ? 4.5 * product_ + 2 * vectors + 2e4 : product_ + vectors;
+  return product_ + vectors + (choice == kMultilevel ? cycle_ : 0);
 }
 
 double Automatic::set_up_cost(Choice choice) const {
   if (choice == kMass) return size_;
-  return choice == kJacobi ? 10 * product_ : 50 * product_ + 3e5;
+  return choice == kJacobi ? matrices_ : 3 * matrices_ + 8 * cycle_;
 }
 
 double Automatic::solves_for_set_up() const {
@@ -94,7 +94,7 @@ double Automatic::solves_for_set_up() const {
 
 double Automatic::direct_cost(double flops, double entries, double matrix_entries) const {
   const double pivoting = layout_->symmetric ? 1 : 3;
-  const double renewal = pivoting * cost::factorisation(flops, entries) + 10 * product_ + 5 * matrix_entries;
+  const double renewal = pivoting * cost::factorisation(flops, entries) + 2 * matrices_ + 5 * matrix_entries;
   const double solve = pivoting * cost::substitution(entries) + product_;
   if (workload_.nonlinear) return std::min(renewal + solve, renewal / kSolvesInStep + 5 * solve);
   return (renewal + 20 * matrix_entries) / solves_for_set_up() + solve;
@@ -110,7 +110,7 @@ std::unique_ptr<DirectInverse> Automatic::plan_direct() {
   direct_cost_ = ranks::all(direct->bytes(layout_->symmetric) < machine_memory() / 2)
                      ? direct_cost(plan.flops, plan.entries, direct->matrix_entries())
                      : HUGE_VAL;
-  direct_renewal_ = (cost::factorisation(plan.flops, plan.entries) + 10 * product_) /
+  direct_renewal_ = (cost::factorisation(plan.flops, plan.entries) + 2 * matrices_) /
                     (cost::substitution(plan.entries) + product_) / 2;
   return direct;
 }
@@ -162,6 +162,9 @@ void Automatic::learn(const Method::Result& result) {
     double& rate = memory_.rates[memory_.choice];
     rate += (result.iterations / std::max(digits, 1.0) - rate) / 3;
     memory_.digits += (digits - memory_.digits) / 8;
+    // What slows multilevel slows the diagonal at least as much.
+    for (std::int64_t k = 0; k < kMultilevel && memory_.choice == kMultilevel; ++k)
+      memory_.rates[k] = std::max(memory_.rates[k], memory_.prior[k] * rate / memory_.prior[kMultilevel]);
   }
   for (std::int64_t k = 0; k < kDirect && workload_.nonlinear; ++k)
     if (k != memory_.choice) memory_.rates[k] *= std::pow(memory_.prior[k] / memory_.rates[k], kFading);
@@ -216,6 +219,8 @@ Method::Result Automatic::solve(const Refinement::Task& task, Refinement& refine
     const PhaseTimer timer(Phase::solver_set_up);
     product_ = cost::product(*layout_);
     size_ = cost::size(*layout_);
+    matrices_ = cost::element_matrices(*layout_);
+    cycle_ = multilevel_cycle_cost(*layout_);
     const double cut = separator_size(*layout_);
     least_direct_cost_ = direct_cost(cost::least_flops(cut), cost::least_entries(cut, size_), 5 * size_);
   }

@@ -59,6 +59,8 @@ class Automatic {
   const SystemLayout* layout_ = nullptr;
   double product_ = 0;  ///< its cost; zero until the structure has been looked at
   double size_ = 0;
+  double matrices_ = 0;
+  double cycle_ = 0;
   double least_direct_cost_ = 0;
   std::optional<double> direct_cost_;
   double direct_renewal_ = 0;

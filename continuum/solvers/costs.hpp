@@ -16,10 +16,19 @@ inline double product(const SystemLayout& layout) {
   double total = static_cast<double>(layout.free.size());
   for (const MatrixGroup& group : layout.groups) {
     const double size = info(group.shape).nodes * layout.components;
-    total += group.count * (0.08 * size * size + 10);
+    total += group.count * (group.product_cost > 0 ? group.product_cost : 0.2 * size * size);
   }
   total = ranks::sum(total);
   return 2 * size(layout) < kThreadedLength ? total : total / 2;
+}
+
+/// Forming every element's matrix.
+inline double element_matrices(const SystemLayout& layout) { return 6 * product(layout); }
+
+/// One product with an assembled matrix of floats.
+inline double assembled_product(const SystemLayout& layout, double blocks) {
+  const double total = blocks * (0.12 * layout.components * layout.components + 0.5);
+  return layout.free.size() < kThreadedLength / 2 ? total : total / 2;
 }
 
 inline double factorisation(double flops, double entries) { return flops / 40 + 6 * entries; }

@@ -80,7 +80,8 @@ class Search {
     const SystemLayout& mesh = layout();
     const auto size = cost::size(mesh);
     const double block = block_size(count_);
-    const double budget = iterations * block * (5 * cost::product(mesh) + 1.5 * block * size);
+    const double budget =
+        iterations * block * (cost::product(mesh) + multilevel_cycle_cost(mesh) + 1.5 * block * size);
     const auto cost_of = [&](double flops, double entries) {
       return cost::factorisation(flops, entries) + (4.0 * count_ + 40) * cost::substitution(entries);
     };

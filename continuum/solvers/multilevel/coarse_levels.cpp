@@ -1,12 +1,10 @@
 #include "continuum/solvers/multilevel/coarse_levels.hpp"
 
-#include <cstdio>
 #include <optional>
 
 #include "continuum/solvers/costs.hpp"
 #include "continuum/solvers/direct/lu.hpp"
 #include "continuum/solvers/multilevel/smoother.hpp"
-#include "continuum/solvers/multilevel/tune.hpp"
 #include "continuum/solvers/preconditioner.hpp"
 
 namespace fem::continuum {
@@ -17,8 +15,10 @@ constexpr std::size_t kAlwaysFactorised = 400;
 constexpr std::int64_t kSpreadFactorised = 3000;
 /// With fewer nodes than this on a rank, aggregates that stay within one are poor.
 constexpr std::int64_t kFewestOnRank = 150;
-#define kDegree static_cast<int>(TUNE("DEGC", 2))
-#define kWidth TUNE("WIDTHC", 8)
+constexpr int kDegree = 2;
+constexpr double kWidth = 8;
+/// Of the step that smooths the interpolation, over the largest eigenvalue.
+constexpr double kDamping = 1.5;
 
 void stiffen_idle_unknowns(BlockMatrix& matrix) {
   // An unknown that moves nothing can be given any stiffness.
@@ -153,7 +153,7 @@ class Level final : public CoarseSolver {
     Cloud& coarse = coarsening.coarse;
     Index count = coarse.size();
     if (ranks::all(count == 0)) return;
-    BlockMatrix up = smoothed(matrix, inverses, TUNE("OMEGAP", 1.5) / smoother_.largest_eigenvalue(),
+    BlockMatrix up = smoothed(matrix, inverses, kDamping / smoother_.largest_eigenvalue(),
                               rigid_interpolation(coarsening, cloud), count);
     if (ranks::several()) {
       // An aggregate's smoothed functions reach into other ranks.
@@ -220,14 +220,11 @@ std::unique_ptr<CoarseSolver> make_coarse_solver(BlockMatrix matrix, const Cloud
     return std::make_unique<Level>(std::move(matrix), cloud, symmetric, fine_product);
   }
   const bool tiny = matrix.size() <= kAlwaysFactorised;
-  const double allowed = TUNE("BOTTOM", 1) * fine_product;
-  if (TUNE("VERB", 0) != 0)
-    std::printf("level: %d nodes, %zu blocks\n", cloud.size(), matrix.graph.columns.size());
   // A factor has at least a few times the entries of its matrix.
-  if (tiny || cost::substitution(2 * static_cast<double>(matrix.values.size())) < allowed) {
-    const Elimination plan = plan_elimination(matrix.graph, matrix.height);
-    if (tiny || (cost::substitution(plan.entries) < allowed &&
-                 cost::factorisation(plan.flops, plan.entries) < 25 * allowed))
+  if (tiny || cost::substitution(2 * static_cast<double>(matrix.values.size())) < fine_product) {
+    const Elimination plan = plan_elimination(matrix.graph, matrix.height, 0);
+    if (tiny || (cost::substitution(plan.entries) < fine_product &&
+                 cost::factorisation(plan.flops, plan.entries) < 25 * fine_product))
       return std::make_unique<Bottom>(matrix, plan, symmetric);
   }
   return std::make_unique<Level>(std::move(matrix), cloud, symmetric, fine_product);

@@ -1,6 +1,5 @@
 #include "continuum/solvers/multilevel/coarsening.hpp"
 
-#include "continuum/solvers/multilevel/tune.hpp"
 #include "continuum/solvers/sparse/assembly.hpp"
 
 namespace fem::continuum {
@@ -9,8 +8,7 @@ namespace {
 
 constexpr Index kNone = -1;
 /// Nodes are near if they are within this many times the distance to the nearest neighbour of either.
-#define kNear TUNE("NEAR", 2.6)
-#define kNearCoarse TUNE("NEARC", 2.6)
+constexpr double kNear = 2.6;
 /// A link this much weaker than a node's others does not tie it to an aggregate.
 constexpr double kWeakElement = 0.02;
 constexpr double kWeakBlock = 0.001;
@@ -235,7 +233,7 @@ Coarsening aggregate_mesh(const SystemLayout& layout, const Graph& elements,
 
 Coarsening aggregate_matrix(const BlockMatrix& matrix, const Cloud& cloud) {
   const Graph& graph = matrix.graph;
-  Nearness nearness(cloud.centres, kNearCoarse);
+  Nearness nearness(cloud.centres, kNear);
   Vector own(graph.rows());
   for (Index node = 0; node < graph.rows(); ++node) {
     own[node] = translation_norm(matrix, matrix.block(node, node), cloud.components);

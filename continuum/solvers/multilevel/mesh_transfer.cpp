@@ -166,7 +166,8 @@ MeshTransfer::MeshTransfer(const SystemLayout& layout, Coarsening coarsening)
   children_ = transposed(parents_, cloud_.size());
 }
 
-Projection MeshTransfer::project(const LinearSystem& system, const Graph& elements) const {
+Projection MeshTransfer::project(const LinearSystem& system, const Graph& elements,
+                                 BlockMatrix* whole) const {
   const SystemLayout& layout = system.layout();
   const Graph cliques = composed(elements, parents_, cloud_.size());
   std::vector<Chunk> chunks;
@@ -199,6 +200,7 @@ Projection MeshTransfer::project(const LinearSystem& system, const Graph& elemen
       with_sizes([&](auto components, auto unknowns) {
         projector.add<components, unknowns>(nodes, entries, kLanes);
       });
+      if (whole != nullptr) add_element(layout, nodes, entries, *whole);
       double trace = 0;
       for (std::size_t a = 0; a < nodes.size(); ++a)
         for (std::size_t i = 0; i < c; ++i) {
@@ -210,6 +212,7 @@ Projection MeshTransfer::project(const LinearSystem& system, const Graph& elemen
       stiffnesses[chunk.offset + element] = trace / static_cast<double>(size);
     }
   });
+  if (whole != nullptr) finish_assembly(layout, *whole);
   add_extra_diagonal(layout, result);
   if (layout.symmetric) mirror_lower_blocks(result.matrix);
   layout.halo.refresh(result.diagonal);

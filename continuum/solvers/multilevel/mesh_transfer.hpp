@@ -12,13 +12,14 @@ struct Projection {
 };
 
 /// The interpolation P from the first coarse level to the mesh. It is not smoothed, so P' A P is a sum
-/// over the elements, and A is never assembled.
+/// over the elements, and A need not be assembled.
 class MeshTransfer {
  public:
   MeshTransfer(const SystemLayout& layout, Coarsening coarsening);
 
   const Cloud& cloud() const { return cloud_; }
-  Projection project(const LinearSystem& system, const Graph& elements) const;
+  /// `whole`, unless it is null, receives A itself in the same pass.
+  Projection project(const LinearSystem& system, const Graph& elements, BlockMatrix* whole) const;
 
   /// coarse = P' (fine - less). Both must be zero at the held unknowns.
   void restrict_difference(std::span<const float> fine, std::span<const float> less,

@@ -6,25 +6,54 @@
 #include "continuum/solvers/multilevel/coarse_levels.hpp"
 #include "continuum/solvers/multilevel/mesh_transfer.hpp"
 #include "continuum/solvers/multilevel/smoother.hpp"
-#include "continuum/solvers/multilevel/tune.hpp"
 #include "continuum/solvers/sparse/assembly.hpp"
 
 namespace fem::continuum {
 
 namespace {
 
-#define kDegree static_cast<int>(TUNE("DEG", 1))
-#define kWidth TUNE("WIDTH", 8)
+constexpr int kDegree = 2;
+/// The smoother damps eigenvalues down to the largest over this.
+constexpr double kWidthOverAggregates = 6;
+constexpr double kWidthOverCorners = 10;
 /// Rigid aggregates put all strain into the gaps between them, so the coarse level is too stiff.
-#define kOverCorrection static_cast<float>(TUNE("OVER", 1.6))
+constexpr float kOverCorrection = 1.6F;
+constexpr double kLargestCopyBytes = 200e6;
+
+/// About the blocks of the assembled matrix, from the share that each element owns inside a mesh.
+double block_count(const SystemLayout& layout) {
+  double blocks = 0;
+  for (const MatrixGroup& group : layout.groups) {
+    const double nodes = info(group.shape).nodes;
+    blocks += group.count * (nodes > 4 ? 0.5 : 0.3) * nodes * nodes;
+  }
+  return blocks;
+}
+
+/// Where an element's product is dear and the model modest, a copy of the matrix in float smooths faster.
+bool smooths_with_copy(const SystemLayout& layout) {
+  const double blocks = block_count(layout);
+  return !ranks::several() && blocks * 4 * (layout.components * layout.components + 1) < kLargestCopyBytes &&
+         2 * cost::assembled_product(layout, blocks) < cost::product(layout);
+}
 
 class Multilevel final : public Preconditioner {
  public:
   void update(const LinearSystem& system) override {
     coarse_.reset();
-    Projection projection = project(system);
-    smoother_.set_up(product_of(system), system.halo(), 1,
-                     inverse_diagonal(system.layout(), projection.diagonal), kDegree, kWidth);
+    copy_.reset();
+    const SystemLayout& layout = system.layout();
+    std::optional<BlockMatrix> whole;
+    if (smooths_with_copy(layout)) {
+      if (pattern_.rows() == 0) pattern_ = node_graph(layout);
+      whole.emplace(pattern_, layout.components, layout.components);
+    }
+    Projection projection = project(system, whole ? &*whole : nullptr);
+    Singles inverses = inverse_diagonal(layout, projection.diagonal);
+    if (whole) copy_.emplace(*whole, scale_);
+    whole.reset();
+    smoother_.set_up(product_of(system), system.halo(), 1, std::move(inverses), kDegree,
+                     corners_ ? kWidthOverCorners : kWidthOverAggregates);
     projection.diagonal = Vector();
     BlockMatrix& matrix = projection.matrix;
     for_each_index(matrix.values.size(), [&](std::size_t k) { matrix.values[k] *= scale_; });
@@ -32,7 +61,7 @@ class Multilevel final : public Preconditioner {
     coarse_x_.resize(matrix.size());
     if (ranks::any(matrix.size() > 0))
       coarse_ = make_coarse_solver(std::move(matrix), transfer_->cloud(), system.layout().symmetric,
-                                   cost::product(system.layout()));
+                                   multilevel_cycle_cost(layout) / 4);
     b_.resize(system.size());
     x_.resize(system.size());
   }
@@ -48,9 +77,7 @@ class Multilevel final : public Preconditioner {
       transfer_->restrict_difference(b_, smoother_.image(), coarse_b_);
       transfer_->cloud().halo.refresh(coarse_b_);
       coarse_->solve(coarse_b_, coarse_x_);
-      transfer_->add_interpolated(coarse_x_,
-                                  corners_ ? static_cast<float>(TUNE("OVERQ", 1)) : kOverCorrection,
-                                  matrix.layout().free, x_);
+      transfer_->add_interpolated(coarse_x_, corners_ ? 1 : kOverCorrection, matrix.layout().free, x_);
       // A ghost knows its corners only if one of its elements is here.
       if (corners_) matrix.halo().refresh(x_);
     }
@@ -67,18 +94,20 @@ class Multilevel final : public Preconditioner {
   }
 
   /// The first pass also shows whether stiffnesses jump. If they do, aggregates must stop at the jumps.
-  Projection project(const LinearSystem& system) {
+  Projection project(const LinearSystem& system, BlockMatrix* whole) {
     const SystemLayout& layout = system.layout();
     const Graph elements = element_graph(layout);
     corners_ = mostly_quadratic(layout);
-    if (corners_) return transfer_.emplace(layout, coarsen_to_corners(layout)).project(system, elements);
+    if (corners_)
+      return transfer_.emplace(layout, coarsen_to_corners(layout)).project(system, elements, whole);
     Projection projection =
-        transfer_.emplace(layout, aggregate_mesh(layout, elements, {})).project(system, elements);
+        transfer_.emplace(layout, aggregate_mesh(layout, elements, {})).project(system, elements, whole);
     const std::vector<std::uint8_t> binding =
         binding_elements(elements, node_count(layout), projection.stiffnesses);
     if (ranks::all(binding.empty())) return projection;
     projection = {};
-    return transfer_.emplace(layout, aggregate_mesh(layout, elements, binding)).project(system, elements);
+    return transfer_.emplace(layout, aggregate_mesh(layout, elements, binding))
+        .project(system, elements, nullptr);
   }
 
   /// Also chooses the scale that keeps the matrix within the range of float.
@@ -106,6 +135,8 @@ class Multilevel final : public Preconditioner {
 
   double scale_ = 1;
   bool corners_ = false;
+  Graph pattern_;
+  std::optional<SingleMatrix> copy_;
   Smoother smoother_;
   std::optional<MeshTransfer> transfer_;
   std::unique_ptr<CoarseSolver> coarse_;
@@ -118,5 +149,11 @@ class Multilevel final : public Preconditioner {
 }  // namespace
 
 std::unique_ptr<Preconditioner> make_multilevel() { return std::make_unique<Multilevel>(); }
+
+double multilevel_cycle_cost(const SystemLayout& layout) {
+  const double product = smooths_with_copy(layout) ? cost::assembled_product(layout, block_count(layout))
+                                                   : 0.8 * cost::product(layout);
+  return 2 * kDegree * product + 3 * cost::size(layout) + 2e4;
+}
 
 }  // namespace fem::continuum

@@ -2,16 +2,15 @@
 
 #include <utility>
 
-#include "continuum/solvers/multilevel/tune.hpp"
 #include "continuum/solvers/preconditioner.hpp"
 
 namespace fem::continuum {
 
 namespace {
 
-#define kLanczosSteps static_cast<std::size_t>(TUNE("LANCZOS", 10))
+constexpr std::size_t kLanczosSteps = 10;
 /// Lanczos's estimate is from below, and the smoother must not amplify what lies above it.
-#define kSafety TUNE("SAFETY", 1.08)
+constexpr double kSafety = 1.08;
 
 double single_dot(const Halo& halo, std::span<const float> a, std::span<const float> b) {
   return halo.sum(a.size(), [=](std::size_t i) { return static_cast<double>(a[i]) * b[i]; });

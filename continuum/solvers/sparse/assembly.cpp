@@ -4,23 +4,37 @@ namespace fem::continuum {
 
 namespace {
 
-void add_element(const SystemLayout& layout, std::span<const Index> nodes, const double* lane,
-                 BlockMatrix& matrix) {
-  const std::size_t c = layout.components;
-  const std::size_t size = nodes.size() * c;
-  std::array<bool, kMaxNodes> active{};
-  for (std::size_t a = 0; a < nodes.size(); ++a) active[a] = is_active(layout, nodes[a]);
+template <std::size_t C>
+void add_blocks(const SystemLayout& layout, std::span<const Index> nodes, const double* lane,
+                BlockMatrix& matrix) {
+  // In ascending order, one walk along a row finds all the element's blocks.
+  std::array<std::uint64_t, kMaxNodes> sorted;
+  std::size_t count = 0;
   for (std::size_t a = 0; a < nodes.size(); ++a)
-    for (std::size_t b = 0; active[a] && b < nodes.size(); ++b) {
-      if (!active[b]) continue;
-      double* block = matrix.block(nodes[a], nodes[b]);
-      for (std::size_t i = 0; i < c; ++i)
-        for (std::size_t j = 0; j < c; ++j)
-          block[i * c + j] += lane[((a * c + i) * size + b * c + j) * kLanes];
+    if (is_active(layout, nodes[a])) sorted[count++] = static_cast<std::uint64_t>(nodes[a]) << 8U | a;
+  for (std::size_t k = 1; k < count; ++k)
+    for (std::size_t j = k; j > 0 && sorted[j] < sorted[j - 1]; --j) std::swap(sorted[j], sorted[j - 1]);
+  const std::size_t row_length = nodes.size() * C * kLanes;
+  for (const std::uint64_t row : std::span(sorted).first(count)) {
+    std::size_t place = matrix.graph.starts[row >> 8U];
+    for (const std::uint64_t column : std::span(sorted).first(count)) {
+      while (matrix.graph.columns[place] < static_cast<Index>(column >> 8U)) ++place;
+      const double* from = lane + (row & 255U) * C * row_length + (column & 255U) * C * kLanes;
+      double* block = &matrix.values[place * C * C];
+      for (std::size_t k = 0; k < C * C; ++k) block[k] += from[k / C * row_length + k % C * kLanes];
     }
+  }
 }
 
-void hold_unknowns(const SystemLayout& layout, BlockMatrix& matrix) {
+}  // namespace
+
+void add_element(const SystemLayout& layout, std::span<const Index> nodes, const double* lane,
+                 BlockMatrix& matrix) {
+  constexpr std::array kByComponents{add_blocks<1>, add_blocks<2>, add_blocks<3>, add_blocks<4>};
+  kByComponents[layout.components - 1](layout, nodes, lane, matrix);
+}
+
+void finish_assembly(const SystemLayout& layout, BlockMatrix& matrix) {
   const std::size_t c = layout.components;
   for (std::size_t i = 0; i < layout.free.size(); ++i) {
     if (layout.free[i] != 0) {
@@ -36,8 +50,6 @@ void hold_unknowns(const SystemLayout& layout, BlockMatrix& matrix) {
     matrix.diagonal(i) = 1;
   }
 }
-
-}  // namespace
 
 Graph element_graph(const SystemLayout& layout) {
   std::vector<std::uint8_t> active(node_count(layout));
@@ -74,7 +86,7 @@ void assemble(const LinearSystem& system, BlockMatrix& matrix) {
     for (Index lane = 0; lane < count; ++lane)
       add_element(system.layout(), nodes_of(group, first + lane), lanes_of(matrices.data()) + lane, matrix);
   });
-  hold_unknowns(system.layout(), matrix);
+  finish_assembly(system.layout(), matrix);
 }
 
 Vector diagonal_of(const LinearSystem& system) {

@@ -1,6 +1,7 @@
 #include "continuum/solvers/sparse/block_matrix.hpp"
 
 #include <array>
+#include <bit>
 
 #include "continuum/core/parallel.hpp"
 #include "continuum/solvers/sparse/wide.hpp"
@@ -10,6 +11,12 @@ namespace fem::continuum {
 namespace {
 
 constexpr std::size_t kThreadedEntries = 100000;
+
+/// The narrowest register that holds a column of a block.
+template <int Height>
+struct ColumnOf {
+  using Type [[gnu::vector_size(std::bit_ceil(unsigned{Height}) * sizeof(float))]] = float;
+};
 
 }  // namespace
 
@@ -59,21 +66,22 @@ BlockMatrix transposed(const BlockMatrix& matrix, Index columns) {
   return result;
 }
 
-SingleMatrix::SingleMatrix(const BlockMatrix& matrix)
+SingleMatrix::SingleMatrix(const BlockMatrix& matrix, double scale)
     : graph_(matrix.graph), height_(matrix.height), width_(matrix.width), values_(matrix.values.size()) {
   for_pieces(graph_.columns.size(), [&](std::size_t begin, std::size_t end) {
     for (std::size_t k = begin; k < end; ++k)
       for (int i = 0; i < height_; ++i)
         for (int j = 0; j < width_; ++j)
-          values_[(k * width_ + j) * height_ + i] = static_cast<float>(matrix.block(k)[i * width_ + j]);
+          values_[(k * width_ + j) * height_ + i] =
+              static_cast<float>(scale * matrix.block(k)[i * width_ + j]);
   });
 }
 
 template <int Height, int Width>
 void SingleMatrix::multiply_blocks(const float* x, float* y, float keep) const {
-  using Column = float __attribute__((vector_size(kWide * sizeof(float))));
+  using Column = typename ColumnOf<Height>::Type;
   const auto multiply_row = [&](Index row) {
-    std::array<float, kWide> total{};
+    std::array<float, sizeof(Column) / sizeof(float)> total{};
     Column sums[Width] = {};  // NOLINT(*-avoid-c-arrays): std::array would drop the vector attribute
     for (std::size_t k = graph_.starts[row]; k < graph_.starts[row + 1]; ++k)
       for (std::size_t j = 0; j < Width; ++j) {

@@ -48,7 +48,7 @@ BlockMatrix transposed(const BlockMatrix& matrix, Index columns);
 class SingleMatrix {
  public:
   SingleMatrix() = default;
-  explicit SingleMatrix(const BlockMatrix& matrix);
+  explicit SingleMatrix(const BlockMatrix& matrix, double scale = 1);
 
   /// y = keep y + A x
   void multiply(std::span<const float> x, std::span<float> y, float keep = 0) const;
