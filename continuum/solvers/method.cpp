@@ -12,6 +12,8 @@ using Kind = SolverSettings::Method;
 
 /// Keeping a preconditioner that is this cheap to renew saves nothing.
 constexpr double kCheapRenewal = 3;
+/// Its iterations do not grow with the mesh, so neither need the wait for progress.
+constexpr int kMultilevelPatience = 1000;
 
 Outcome outcome_of(Breakdown::Cause cause) {
   if (cause == Breakdown::Cause::singular) return Outcome::singular;
@@ -73,6 +75,8 @@ Method::Result Method::solve(Refinement::Task task, Refinement& refinement, cons
 
 Method::Result Method::solve_fresh(const Refinement::Task& task, Refinement& refinement,
                                    Monitor::Options options, View x) {
+  if (settings_.preconditioner == SolverSettings::Preconditioner::multilevel)
+    options.patience = std::min(options.patience, kMultilevelPatience);
   Result result;
   result.renewed = age_ != Age::fresh;
   if (result.renewed) {

@@ -43,7 +43,12 @@ def solvers(bench: Bench) -> None:
         count = result.stage["linear_iterations"]
         if result.status == 0:
             agree(f"the answer of {solver}", result.last("tip.uz"), STATIC_24, 1e-6)
-        row(label(solver), f"stopped at {count}" if result.status else count, result.seconds, round(result.megabytes))
+        row(
+            label(solver),
+            f"stopped at {count}" if result.status else count,
+            result.seconds,
+            round(result.megabytes),
+        )
 
 
 def write_shuffled_deck(folder: Path, n: int) -> Path:
@@ -84,7 +89,14 @@ def sturdy(bench: Bench) -> None:
             best = min(best, result.seconds)
         worst = max(worst, automatic.seconds / best)
         stage = automatic.stage
-        row(deck.stem, automatic.summary["equations"], stage["solver"], automatic.seconds, *cells, automatic.seconds / best)
+        row(
+            deck.stem,
+            automatic.summary["equations"],
+            stage["solver"],
+            automatic.seconds,
+            *cells,
+            automatic.seconds / best,
+        )
     print()
     target("the worst ratio", worst, most=2)
 
@@ -95,7 +107,9 @@ def partition(bench: Bench) -> None:
     step = "steps = 'steps', "
     if "'auto'" not in text or step not in text:
         raise Failure("data/stiff_inclusion.nml no longer has the keys that this case changes")
-    header(["Integration", "Steps", "Seconds", "MB", "Peak of the far end", "Its largest difference from auto"])
+    header(
+        ["Integration", "Steps", "Seconds", "MB", "Peak of the far end", "Its largest difference from auto"]
+    )
     results = {}
     for kind in ("auto", "explicit", "implicit"):
         deck = bench.folder / f"{kind}.nml"
@@ -108,7 +122,14 @@ def partition(bench: Bench) -> None:
             place = time / result.last("time") * (len(motion) - 1)
             low = min(int(place), len(motion) - 2)
             gap = max(gap, abs(motion[low] + (place - low) * (motion[low + 1] - motion[low]) - value))
-        row(kind, result.stage["steps"], result.seconds, round(result.megabytes), f"{peak:.5g}", f"{gap / abs(peak):.2%}")
+        row(
+            kind,
+            result.stage["steps"],
+            result.seconds,
+            round(result.megabytes),
+            f"{peak:.5g}",
+            f"{gap / abs(peak):.2%}",
+        )
         agree(f"the {kind} response", abs(peak) + gap, abs(peak), 0.02)
     print(f"\n{results['auto'].summary['elements']} elements")
     for kind in ("explicit", "implicit"):

@@ -1,7 +1,6 @@
 """Runs and measures whole processes, and prints what the cases find."""
 
 import csv
-import fcntl
 import json
 import os
 import shutil
@@ -9,8 +8,7 @@ import signal
 import subprocess
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -59,16 +57,9 @@ class Bench:
     folder: Path
     alone: bool
     repeat: int
-    lock: Path | None
 
     def __post_init__(self) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
-
-    @contextmanager
-    def quiet(self) -> Iterator[None]:
-        with open(self.lock or self.folder / "lock", "a") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            yield
 
     def run(self, *command: object, check: bool = True, threads: int = CORES, limit: float = DAY) -> Run:
         words = [str(word) for word in command]
@@ -77,7 +68,9 @@ class Bench:
         with log.open("w") as output:
             start = time.perf_counter()
             try:
-                process = subprocess.Popen(words, cwd=self.folder, env=environment, stdout=output, stderr=output)
+                process = subprocess.Popen(
+                    words, cwd=self.folder, env=environment, stdout=output, stderr=output
+                )
             except OSError as error:
                 raise Failure(f"{error}. ./build.sh bench installs what is needed.") from error
             alarm = threading.Timer(limit, os.kill, (process.pid, signal.SIGKILL))
@@ -116,16 +109,14 @@ class Bench:
         return Result(**vars(run), summary=json.loads((out / "summary.json").read_text()), history=history)
 
     def best_solve(self, solver: str = "", check: bool = True, limit: float = DAY) -> Result:
-        with self.quiet():
-            runs = [self.solve(solver, check, limit)]
-            while len(runs) < self.repeat and runs[0].status == 0 and runs[0].seconds < SHORT_SECONDS:
-                runs.append(self.solve(solver, check, limit))
+        runs = [self.solve(solver, check, limit)]
+        while len(runs) < self.repeat and runs[0].status == 0 and runs[0].seconds < SHORT_SECONDS:
+            runs.append(self.solve(solver, check, limit))
         return min(runs, key=lambda run: run.seconds)
 
     def ours(self, deck: Path, solver: str = "", **parameters: float) -> Result:
         """Both programs: the sum of their times, and the larger of their memories."""
-        with self.quiet():
-            preparations = [self.prepare(deck, **parameters) for _ in range(min(self.repeat, 2))]
+        preparations = [self.prepare(deck, **parameters) for _ in range(min(self.repeat, 2))]
         result = self.best_solve(solver)
         result.preparation = min(run.seconds for run in preparations)
         result.seconds += result.preparation
@@ -145,7 +136,12 @@ def target(what: str, value: float, least: float = 0, most: float = float("inf")
 
 
 def row(*cells: object) -> None:
-    print("|", " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells), "|", flush=True)
+    print(
+        "|",
+        " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells),
+        "|",
+        flush=True,
+    )
 
 
 def header(names: Sequence[str]) -> None:

@@ -16,9 +16,12 @@ def kernel(bench: Bench) -> None:
     """The hex8 product, the Crout sweep and the multilevel cycle at n = 40"""
     program = bench.program("kernel_benchmark")
     bench.prepare(DECKS / "static.nml", n=N)
-    flags = ["--benchmark_min_time=0.15", f"--benchmark_repetitions={bench.repeat}", "--benchmark_out=times.json"]
-    with bench.quiet():
-        bench.run(program, "job.h5", *flags)
+    flags = [
+        "--benchmark_min_time=0.15",
+        f"--benchmark_repetitions={bench.repeat}",
+        "--benchmark_out=times.json",
+    ]
+    bench.run(program, "job.h5", *flags)
     times: dict[tuple[str, int], float] = {}
     work = {}
     for entry in json.loads((bench.folder / "times.json").read_text())["benchmarks"]:
@@ -28,12 +31,22 @@ def kernel(bench: Bench) -> None:
             work[name] = entry["work"]
     peak, stream = (work[name] / times[name, 1] for name in ("peak_arithmetic", "peak_memory"))
     print(f"One core: {peak:.0f} GFLOP/s in double, and {stream:.0f} GB/s from memory.\n")
-    header(["Kernel", "ns an element, 1 thread", "2 threads", "M unknowns/s, 1 thread", "Share of one core's peak"])
+    header(
+        [
+            "Kernel",
+            "ns an element, 1 thread",
+            "2 threads",
+            "M unknowns/s, 1 thread",
+            "Share of one core's peak",
+        ]
+    )
     for name in [name for name in work if not name.startswith("peak")]:
         time = times[name, 1]
         share = f"{work[name] / time / stream:.0%} of memory" if work[name] else ""
         if name.startswith("product"):
-            share = f"{FLOPS * ELEMENTS / time / peak / (2 if name.endswith('float') else 1):.0%} of arithmetic"
+            share = (
+                f"{FLOPS * ELEMENTS / time / peak / (2 if name.endswith('float') else 1):.0%} of arithmetic"
+            )
         row(name, time / ELEMENTS, times[name, 2] / ELEMENTS, 1e3 * UNKNOWNS / time, share)
     print()
     target("product, times faster than compressed rows", times["sparse_rows", 1] / times["product", 1], 2.5)

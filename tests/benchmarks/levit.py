@@ -14,7 +14,11 @@ ROWS = {
 COLUMNS = [(dt, preconditioner) for dt in (2.5e-4, 2.5e-3) for preconditioner in ("jacobi", "ebe_two_pass")]
 # The deck, the most iterations allowed, and the printed rows: "none" is over that limit, "-" not tried.
 TABLES = {
-    "Table 2: Example 1, end shear": ("levit_shear.nml", 100, ["99 14 none 16", "38 9 75 6", "- 8 - 6", "15 5 21 4", "55 4 none 4", "35 4 63 4"]),
+    "Table 2: Example 1, end shear": (
+        "levit_shear.nml",
+        100,
+        ["99 14 none 16", "38 9 75 6", "- 8 - 6", "15 5 21 4", "55 4 none 4", "35 4 63 4"],
+    ),
     "Table 3: Example 1, released from its first mode": (
         "levit_mode.nml",
         100,
@@ -23,7 +27,14 @@ TABLES = {
     "Table 4: Example 2, built-in root": (
         "levit_built_in.nml",
         500,
-        ["444 50 none 122", "151 16 none 48", "- 14 - 43", "none 8 none overflow", "none 8 none 25", "69 8 none 24"],
+        [
+            "444 50 none 122",
+            "151 16 none 48",
+            "- 14 - 43",
+            "none 8 none overflow",
+            "none 8 none 25",
+            "69 8 none 24",
+        ],
     ),
 }
 
@@ -43,8 +54,18 @@ def levit(bench: Bench) -> None:
         columns = []
         for dt, preconditioner in COLUMNS:
             bench.prepare(DECKS / deck, dt=dt)
-            columns.append([iterations(bench, f"preconditioner={preconditioner} {keys}", limit) for keys in ROWS.values()])
-        header(["Printed / ours", *(f"{'Jacobi' if name == 'jacobi' else 'EBE'}, dt {dt:g}" for dt, name in COLUMNS)])
+            columns.append(
+                [
+                    iterations(bench, f"preconditioner={preconditioner} {keys}", limit)
+                    for keys in ROWS.values()
+                ]
+            )
+        header(
+            [
+                "Printed / ours",
+                *(f"{'Jacobi' if name == 'jacobi' else 'EBE'}, dt {dt:g}" for dt, name in COLUMNS),
+            ]
+        )
         for name, theirs, ours in zip(ROWS, printed, zip(*columns)):
             row(name, *(f"{a} / {b}" for a, b in zip(theirs.split(), ours)))
         print()

@@ -15,8 +15,7 @@ def calculix(bench: Bench, writer: str, *arguments: object) -> tuple[Run, str]:
     """The run, and the results that it printed."""
     deck = bench.run(sys.executable, HERE / "peers" / writer, *arguments).output
     (bench.folder / "peer.inp").write_text(deck)
-    with bench.quiet():
-        run = bench.run("ccx", "peer")
+    run = bench.run("ccx", "peer")
     if "*ERROR" in run.output:
         raise Failure(f"CalculiX failed:\n{run.output[-1500:]}")
     return run, (bench.folder / "peer.dat").read_text()
@@ -37,7 +36,6 @@ def petsc(bench: Bench, n: int) -> tuple[Run, float]:
     source = HERE / "peers/block_petsc.cpp"
     bench.run("mpicxx", "-std=c++20", "-O3", "-march=native", "-DNDEBUG", source, *flags, "-o", "peer")
     rank = ["/usr/bin/time", "-f", "peak %M", "./peer", "-n", n]
-    with bench.quiet():
-        run = bench.run("mpirun", *MPI_FLAGS, "-n", CORES, *rank, threads=1)
+    run = bench.run("mpirun", *MPI_FLAGS, "-n", CORES, *rank, threads=1)
     run.megabytes = sum(int(size) for size in re.findall(r"peak (\d+)", run.output)) / 1024
     return run, float(re.findall(r"tip uz (\S+)", run.output)[0])

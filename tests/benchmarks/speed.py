@@ -16,7 +16,7 @@ EXPLICIT = -1.100e-3
 
 def show(ours: Result, answer: float) -> None:
     stage = ours.stage
-    print(f"{ours.summary['equations']} equations, {stage['linear_iterations']} iterations of {stage['solver']};")
+    print(ours.summary["equations"], "equations,", stage["linear_iterations"], "iterations:", stage["solver"])
     print(f"cinput {ours.preparation:.2f},", *re.findall(r"^seconds: (.*)", ours.output, re.M), "\n")
     header(["Program", "Seconds", "MB", "Answer"])
     show_run("CONTINUUM", ours, answer)
@@ -27,7 +27,13 @@ def show_run(name: str, run: Run, answer: float) -> None:
 
 
 def against_calculix(
-    bench: Bench, ours: Result, answer: float, tolerance: float, least: float, *writer: object, direct: bool = False
+    bench: Bench,
+    ours: Result,
+    answer: float,
+    tolerance: float,
+    least: float,
+    *writer: object,
+    direct: bool = False,
 ) -> None:
     """`direct` tries CalculiX's direct solver too, and takes the faster."""
     show(ours, answer)
@@ -72,7 +78,9 @@ def bracket(bench: Bench) -> None:
     """The tet10 bracket from Gmsh, against CalculiX's faster solver"""
     mesh = bench.folder / "bracket.msh"
     if not mesh.exists():
-        bench.run("gmsh", "-3", "-order", 2, "-setnumber", "h", 2, ROOT / "data/bracket/bracket.geo", "-o", mesh)
+        bench.run(
+            "gmsh", "-3", "-order", 2, "-setnumber", "h", 2, ROOT / "data/bracket/bracket.geo", "-o", mesh
+        )
     ours = bench.ours(shutil.copy(DECKS / "bracket.nml", bench.folder / "bracket.nml"))
     agree("the corner's uz", ours.last("corner.uz"), BRACKET, 1e-3)
     against_calculix(bench, ours, ours.last("corner.uz"), 1e-3, 25, "bracket_ccx.py", mesh, direct=True)
@@ -88,7 +96,9 @@ def plastic(bench: Bench) -> None:
 def heat(bench: Bench) -> None:
     """Steady heat at n = 40, against CalculiX's faster solver"""
     ours = bench.ours(DECKS / "heat.nml")
-    against_calculix(bench, ours, ours.last("tip.temperature"), 1e-4, 10, "block_ccx.py", "heat", 40, direct=True)
+    against_calculix(
+        bench, ours, ours.last("tip.temperature"), 1e-4, 10, "block_ccx.py", "heat", 40, direct=True
+    )
 
 
 def nanoseconds_a_step(ours: Result) -> float:
@@ -143,7 +153,9 @@ def growth(bench: Bench) -> None:
         costs = []
         for n in (40, 86):
             # Both explicit runs take about 200 steps.
-            ours = bench.ours(DECKS / f"{case}.nml", "", n=n, **({"end": 2e-5 / n} if case == "explicit" else {}))
+            ours = bench.ours(
+                DECKS / f"{case}.nml", "", n=n, **({"end": 2e-5 / n} if case == "explicit" else {})
+            )
             size = ours.summary["equations"]
             row(case, n, size, ours.stage[count], ours.seconds, round(ours.megabytes))
             costs.append((ours.seconds / size / ours.stage["steps"], ours.megabytes / size))
