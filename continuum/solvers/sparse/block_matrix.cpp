@@ -1,7 +1,7 @@
 #include "continuum/solvers/sparse/block_matrix.hpp"
 
 #include <array>
-#include <bit>
+#include <type_traits>
 
 #include "continuum/core/parallel.hpp"
 #include "continuum/solvers/sparse/wide.hpp"
@@ -12,11 +12,8 @@ namespace {
 
 constexpr std::size_t kThreadedEntries = 100000;
 
-/// The narrowest register that holds a column of a block.
-template <int Height>
-struct ColumnOf {
-  using Type [[gnu::vector_size(std::bit_ceil(unsigned{Height}) * sizeof(float))]] = float;
-};
+using ShortColumn = float __attribute__((vector_size(4 * sizeof(float))));
+using LongColumn = float __attribute__((vector_size(kWide * sizeof(float))));
 
 }  // namespace
 
@@ -79,7 +76,8 @@ SingleMatrix::SingleMatrix(const BlockMatrix& matrix, double scale)
 
 template <int Height, int Width>
 void SingleMatrix::multiply_blocks(const float* x, float* y, float keep) const {
-  using Column = typename ColumnOf<Height>::Type;
+  using Column =
+      std::conditional_t<Height == 1, float, std::conditional_t<Height <= 4, ShortColumn, LongColumn>>;
   const auto multiply_row = [&](Index row) {
     std::array<float, sizeof(Column) / sizeof(float)> total{};
     Column sums[Width] = {};  // NOLINT(*-avoid-c-arrays): std::array would drop the vector attribute
