@@ -19,7 +19,7 @@ double product_cost(const OperatorGroup& group, Shape shape, int components) {
   for (const OperatorTerm& term : group.terms) {
     const Kernel::Traits& traits = term.part->kernel().traits();
     const double plain = points * components * (2.5 + 0.1 * unknowns) + 0.4 * traits.tangent_size;
-    cost += traits.single ? 0.8 * unknowns : traits.effort * plain;
+    cost += traits.single ? 0.8 * unknowns + traits.tangent_size : traits.effort * plain;
   }
   return group.mass && !group.mass->is_lumped() ? cost + 0.1 * unknowns * info(shape).nodes : cost;
 }
