@@ -23,6 +23,8 @@ FLOW_SOLVERS = [
     "method=gmres",
     "method=gmres splitting=winget",
     "method=regularization",
+    "method=regularization dtau=0.3",
+    "method=regularization update=broyden",
     "method=regularization splitting=regularized",
 ]
 

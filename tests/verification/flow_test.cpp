@@ -159,10 +159,11 @@ TEST(Flow, TheObliqueShockMatchesItsExactStates) {
 
 TEST(Flow, ABowShockAtMach3GivesThePitotPressure) {
   const Solved job(kAir + R"(
-    &block     name = 'air', element = 'quad4', divisions = 16, 12, box = 0, 1, 'pi/2', 'pi',
+    &block     name = 'air', element = 'quad4', divisions = 16, 32, box = 0, 1, 'pi/2', '3*pi/2',
                map = '(1 + 1.2*x)*cos(y)', '(1 + 3*x)*sin(y)' /
-    &set       name = 'walls', of = 'air.xmin', 'air.ymax' /
-    &wall      set = 'walls' /
+    &wall      set = 'air.xmin' /
+    &newton    tolerance = 1e-2 /
+    &solver    method = 'direct' /
     &far_field set = 'air.xmax', density = 1.4, velocity = 3, 0, pressure = 1 /
     &history   name = 'nose', near = -1, 0, quantities = 'pressure' /
     &analysis  type = 'flow', steady = .true., steady_tolerance = 1e-3, dt = 0.4, steps = 300 /)");
