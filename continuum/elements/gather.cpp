@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <type_traits>
+#include <utility>
 
 namespace fem::continuum {
 
@@ -114,6 +115,25 @@ void gather_triples(const float* field, const Index* nodes, Stride stride, Singl
   }
 }
 
+/// Built in registers: a batch written lane by lane cannot be loaded until its stores have landed.
+template <class Stride, class Number, class Batch>
+void gather_scalars(const Number* field, const Index* nodes, Stride stride, Batch* out) {
+  for (const Index* node = nodes; node < nodes + stride; ++node)
+    *out++ = [&]<std::size_t... Lane>(std::index_sequence<Lane...>) {
+      return Batch(typename Batch::register_type{field[static_cast<std::uint32_t>(node[Lane * stride])]...});
+    }
+  (std::make_index_sequence<Batch::size>{});
+}
+
+template <class Stride, class Number, class Batch>
+void scatter_scalars(const Batch* values, const Index* nodes, Stride stride, Number* field) {
+  for (const Index* node = nodes; node < nodes + stride; ++node, ++values) {
+#pragma GCC unroll 16
+    for (std::size_t lane = 0; lane < Batch::size; ++lane)
+      field[static_cast<std::uint32_t>(node[lane * stride])] += reinterpret_cast<const Number*>(values)[lane];
+  }
+}
+
 // Adding x and y as a pair saves a third of the stores. A masked store of all three is slower, since
 // the next load of that node cannot be served from it.
 
@@ -156,6 +176,9 @@ void scatter_same(const Batch* values, int components, const Index* nodes, int n
   if (components == 3 && lanes == Batch::size)
     return with_stride(nodes_per_element,
                        [&](auto stride) { scatter_triples(values, nodes, stride, field); });
+  if (components == 1 && lanes == Batch::size)
+    return with_stride(nodes_per_element,
+                       [&](auto stride) { scatter_scalars(values, nodes, stride, field); });
 #endif
   scatter_any(values, components, nodes, nodes_per_element, lanes, field);
 }
@@ -165,6 +188,8 @@ void gather_same(const Number* field, int components, const Index* nodes, int no
 #ifdef CONTINUUM_TRANSPOSE_TRIPLES
   if (components == 3)
     return with_stride(nodes_per_element, [&](auto stride) { gather_triples(field, nodes, stride, out); });
+  if (components == 1)
+    return with_stride(nodes_per_element, [&](auto stride) { gather_scalars(field, nodes, stride, out); });
 #endif
   gather_any(field, components, nodes, nodes_per_element, out);
 }
