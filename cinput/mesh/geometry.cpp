@@ -12,6 +12,7 @@ template <int Axes>
 std::uint64_t hilbert_index(std::array<std::uint32_t, 3> x) {
   for (int bit = kCurveBits - 1; bit > 0; --bit) {
     const std::uint32_t below = (1U << bit) - 1;
+#pragma GCC unroll 3  // keeps x in registers
     for (int i = 0; i < Axes; ++i) {
       const std::uint32_t set = 0U - ((x[i] >> bit) & 1U);
       const std::uint32_t exchanged = (x[0] ^ x[i]) & below & ~set;
@@ -21,6 +22,7 @@ std::uint64_t hilbert_index(std::array<std::uint32_t, 3> x) {
   }
   std::uint64_t index = 0;
   for (int bit = kCurveBits - 1; bit >= 0; --bit) {
+#pragma GCC unroll 3
     for (int i = 0; i < Axes; ++i) index = index << 1U | ((x[i] >> bit) & 1U);
   }
   for (unsigned shift = 1; shift < 64; shift *= 2) index ^= index >> shift;  // from Gray code
