@@ -9,6 +9,7 @@
 #include "cplot/pictures/camera.hpp"
 #include "cplot/probes.hpp"
 #include "cplot/report.hpp"
+#include "cplot/series.hpp"
 #include "cplot/vtk/files.hpp"
 #include "cplot/vtk/mesh_file.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cplot/options.hpp"
+#include "cplot/data/options.hpp"
 
 namespace fem::cplot {
 

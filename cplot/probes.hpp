@@ -1,7 +1,7 @@
 #pragma once
 
+#include "cplot/data/context.hpp"
 #include "cplot/data/sampling.hpp"
-#include "cplot/series.hpp"
 
 namespace fem::cplot {
 

@@ -9,7 +9,6 @@
 #include <exception>
 
 #include "common/errors.hpp"
-#include "cplot/data/levels.hpp"
 #include "cplot/vtk/mode_animation.hpp"
 
 namespace fem::cplot {
@@ -254,34 +253,6 @@ std::vector<std::string> array_names() {
     if (quantity.name == quantity.field) names.push_back(quantity.name);
   }
   return names;
-}
-
-const Quantity* contour_quantity(const Context& context, const FrameEntry& frame) {
-  const Options& options = context.options;
-  const FrameRecord& record = context.record_of(frame);
-  if (!options.contour.empty()) {
-    const Quantity& quantity = quantity_named(options.contour);
-    return record.has_field(quantity.field) ? &quantity : nullptr;
-  }
-  const StageType type = context.stage_of(frame).type;
-  const char* main = type == StageType::heat ? "temperature" : type == StageType::flow ? "mach" : "mises";
-  for (const char* name : {main, "pressure", "density", "displacement"}) {
-    const Quantity& quantity = quantity_named(name);
-    if (record.has_field(quantity.field)) return &quantity;
-  }
-  return nullptr;
-}
-
-std::vector<double> contour_levels(const Options& options, const Extremes& range) {
-  std::vector<double> levels = options.values;
-  std::ranges::sort(levels);
-  levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
-  if (!levels.empty()) return levels;
-  levels = round_levels(range.low, range.high, options.levels);
-  const double margin = 0.2 * (range.high - range.low) / options.levels;  // no slivers at the ends
-  std::erase_if(levels,
-                [&](double level) { return level < range.low + margin || level > range.high - margin; });
-  return levels;
 }
 
 int convert_frames(Context& context) {

@@ -1,29 +1,11 @@
 #pragma once
 
-#include "cplot/options.hpp"
-#include "cplot/output_folder.hpp"
+#include "cplot/data/context.hpp"
 
 namespace fem::cplot {
 
-/// What the parts of one call share.
-struct Context {
-  const Options& options;
-  const JobResults& job;
-  OutputFolder& folder;
-  std::vector<FrameEntry> frames;  ///< those chosen
-
-  const Stage& stage_of(const FrameEntry& frame) const { return job.model().stages[frame.header.stage - 1]; }
-  /// Known once `convert_frames` has run.
-  const FrameRecord& record_of(const FrameEntry& frame) const { return folder.records().at(frame.number); }
-};
-
 /// The names that --fields takes.
 std::vector<std::string> array_names();
-
-/// The quantity asked for, or else the frame's main one. Null if the frame does not have it.
-const Quantity* contour_quantity(const Context& context, const FrameEntry& frame);
-/// The values asked for, or else round ones inside the range.
-std::vector<double> contour_levels(const Options& options, const Extremes& range);
 
 /// Brings each chosen frame's record, .vtu file and contours up to date, and writes the collections that
 /// list them. Returns how many frames had to be read.

@@ -2,10 +2,10 @@
 
 #include <optional>
 
+#include "cplot/data/context.hpp"
 #include "cplot/data/skin.hpp"
 #include "cplot/data/table.hpp"
 #include "cplot/pictures/canvas.hpp"
-#include "cplot/series.hpp"
 
 namespace fem::cplot {
 

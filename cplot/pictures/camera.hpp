@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "cplot/options.hpp"
+#include "cplot/data/options.hpp"
 #include "cplot/pictures/canvas.hpp"
 
 namespace fem::cplot {

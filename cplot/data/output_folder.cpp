@@ -1,4 +1,4 @@
-#include "cplot/output_folder.hpp"
+#include "cplot/data/output_folder.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
