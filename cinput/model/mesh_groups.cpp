@@ -106,7 +106,7 @@ class MeshBuilder {
                                                                 {Shape::quad4, Shape::quad8},
                                                                 {Shape::hex8, Shape::hex20}}}[axes - 1];
       const auto values = [&](int choice) {
-        return static_cast<std::size_t>(info(choices[choice]).nodes * dimension_);
+        return static_cast<std::size_t>(info(choices[choice]).nodes) * dimension_;
       };
       if (entry.count("points") != values(0) && entry.count("points") != values(1)) {
         fail(entry.place("points"), "'points' has {} values. Give {} or {} points, with {} coordinates each.",

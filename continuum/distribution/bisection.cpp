@@ -68,7 +68,9 @@ class Bisection {
       const auto across = [&](std::size_t d) {
         return sizes[3 * b + d] > 0 ? length(d) / sizes[3 * b + d] : 0;
       };
-      box.axis = std::ranges::max({std::size_t{0}, std::size_t{1}, std::size_t{2}}, {}, across);
+      box.axis = 0;
+      for (std::size_t d = 1; d < 3; ++d)
+        if (across(d) > across(box.axis)) box.axis = d;
       box.low = lows[3 * b + box.axis];
       box.scale = length(box.axis) > 0 ? ((1U << kPlaceBits) - 1) / length(box.axis) : 0;
       box.wanted = totals[b] * lower_ranks(box) / box.ranks;
