@@ -24,6 +24,8 @@ constexpr double kFading = 0.02;
 constexpr double kHopeless = 1e9;
 /// Any direct solve this cheap is worth its sturdiness.
 constexpr double kNegligible = 5e6;
+/// Planning a factorisation takes time too, so it must promise this much.
+constexpr double kWorthPlanning = 1.5;
 constexpr int kMaxNotes = 6;
 
 }  // namespace
@@ -120,7 +122,7 @@ double Automatic::solve_cost(Choice choice, double below) {
   if (choice != kDirect)
     return set_up_cost(choice) / solves_for_set_up() +
            (1 + memory_.digits * memory_.rates[choice]) * iteration_cost(choice);
-  if (least_direct_cost_ >= below) return HUGE_VAL;
+  if (kWorthPlanning * least_direct_cost_ >= below) return HUGE_VAL;
   if (!direct_cost_) planned_ = plan_direct();
   return std::max(least_direct_cost_, direct_cost_.value_or(HUGE_VAL));
 }
@@ -207,7 +209,10 @@ Automatic::Choice Automatic::fall_back(const Method::Result& result, unsigned tr
   const double dearer = 2 * kLoyalty * solve_cost(next, HUGE_VAL);
   for (std::int64_t k = 0; k <= failed; ++k) {
     const double rate = dearer / (std::max(memory_.digits, 1.0) * iteration_cost(static_cast<Choice>(k)));
-    if (k != next) memory_.rates[k] = std::max(memory_.rates[k], rate);
+    if (k == next) continue;
+    memory_.rates[k] = std::max(memory_.rates[k], rate);
+    // So that a solver that keeps failing is tried again ever more rarely.
+    memory_.prior[k] = std::sqrt(memory_.prior[k] * memory_.rates[k]);
   }
   return next;
 }
@@ -222,7 +227,8 @@ Method::Result Automatic::solve(const Refinement::Task& task, Refinement& refine
     matrices_ = cost::element_matrices(*layout_);
     cycle_ = multilevel_cycle_cost(*layout_);
     const double cut = separator_size(*layout_);
-    least_direct_cost_ = direct_cost(cost::least_flops(cut), cost::least_entries(cut, size_), 5 * size_);
+    least_direct_cost_ = direct_cost(2.5 * cost::least_flops(cut), cost::least_entries(cut, size_),
+                                     std::min(cut, 18.0) * size_);
   }
   if (memory_.choice == kNoChoice) {
     guess_rates(task);

@@ -28,6 +28,9 @@ constexpr double kShiftGrowth = 30;
 /// The widest ratio of thetas that leaves the smallest enough digits.
 constexpr double kWidestSpread = 1e6;
 constexpr double kUsualIterations = 22;
+constexpr int kReviewEvery = 40;
+/// Planning a factor takes time, and real ones cost several times the bound.
+constexpr double kWorthPlanning = 5;
 constexpr std::int64_t kDenseSize = 150;
 
 class Search {
@@ -54,8 +57,9 @@ class Search {
       factorise();
     } else if (settings_.method != Method::automatic) {
       iterate();
-    } else if (direct_is_cheaper(kUsualIterations * std::max(1.0, std::sqrt(stretch(layout()) / 3))) ||
-               (!iterate() && direct_is_cheaper(HUGE_VAL))) {
+    } else if (direct_is_cheaper(layout(),
+                                 kUsualIterations * std::max(1.0, std::sqrt(stretch(layout()) / 3))) ||
+               (!iterate() && direct_is_cheaper(layout(), HUGE_VAL))) {
       factorise();
     }
     return std::move(modes_);
@@ -76,8 +80,7 @@ class Search {
     return energy == 0 ? 1 : energy / halo_.dot(x, y);
   }
 
-  bool direct_is_cheaper(double iterations) {
-    const SystemLayout& mesh = layout();
+  bool direct_is_cheaper(const SystemLayout& mesh, double iterations) {
     const auto size = cost::size(mesh);
     const double block = block_size(count_);
     const double budget =
@@ -86,7 +89,8 @@ class Search {
       return cost::factorisation(flops, entries) + (4.0 * count_ + 40) * cost::substitution(entries);
     };
     if (!cut_) cut_ = separator_size(mesh);
-    if (cost_of(cost::least_flops(*cut_), cost::least_entries(*cut_, size)) > budget) return false;
+    if (cost_of(kWorthPlanning * cost::least_flops(*cut_), cost::least_entries(*cut_, size)) > budget)
+      return false;
     const PhaseTimer timer(Phase::solver_set_up);
     if (!direct_) direct_.emplace(mesh, 2, false);
     return ranks::all(direct_->bytes(true) < machine_memory() / 2) &&
@@ -139,7 +143,7 @@ class Search {
     const bool automatic = settings_.method == Method::automatic;
     const auto kind = automatic ? SolverSettings::Preconditioner::multilevel : settings_.preconditioner;
     modes_.method = fmt::format("lobpcg+{}", name_of(kind));
-    const int limit = settings_.max_iterations > 0 ? settings_.max_iterations : 5000;
+    const int limit = settings_.max_iterations > 0 ? settings_.max_iterations : automatic ? 1000 : 5000;
     const auto watch = [&](int iteration, double residual) {
       if (listener_.iterated) listener_.iterated(iteration, residual);
       return iteration < limit;
@@ -147,7 +151,6 @@ class Search {
     // Well below the first mode of a compact body, yet enough for float to tell a free one from singular.
     const double nodes = cost::size(layout()) / layout().components;
     double shift = 1e-4 * top_ / std::pow(nodes, 2.0 / layout().dimension);
-    const int budget = automatic ? affordable_iterations(limit) : limit;
     for (int attempt = 0; attempt < kShifts; ++attempt, shift *= kShiftGrowth) {
       const LinearSystem& shifted = problem_.matrix(1, shift);
       const auto preconditioner = kind == SolverSettings::Preconditioner::multilevel
@@ -158,20 +161,15 @@ class Search {
         preconditioner->update(shifted);
       }
       Eigenvectors found = lobpcg({shifted, problem_.mass, count_, settings_.tolerance}, *preconditioner,
-                                  [&](int k, double residual) { return watch(k, residual) && k < budget; });
+                                  [&](int k, double residual) {
+                                    return watch(k, residual) && !(automatic && k % kReviewEvery == 0 &&
+                                                                   direct_is_cheaper(shifted.layout(), k));
+                                  });
       if (found.outcome != Outcome::indefinite) return accept(std::move(found));
       modes_.iterations += found.iterations;
     }
     refuse_indefinite();
     return false;
-  }
-
-  /// The iterations after which the direct solver would have been cheaper. It is planned only if
-  /// they might be few.
-  int affordable_iterations(int limit) {
-    for (const int iterations : {60, 120})
-      if (direct_is_cheaper(iterations / 2.0)) return iterations;
-    return std::min(limit, 1000);
   }
 
   void refuse_indefinite() {

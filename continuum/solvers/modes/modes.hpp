@@ -26,6 +26,7 @@ struct Modes {
 
 /// The lowest `count` modes, or all if the model has fewer. `direct` is Lanczos's method on the factor;
 /// an iterative method is LOBPCG with its preconditioner; `auto` takes the cheaper.
-Modes lowest_modes(const Eigenproblem& problem, int count, const SolverSettings& settings, const SolverListener& listener);
+Modes lowest_modes(const Eigenproblem& problem, int count, const SolverSettings& settings,
+                   const SolverListener& listener);
 
 }  // namespace fem::continuum

@@ -90,7 +90,8 @@ class Multilevel final : public Preconditioner {
  private:
   Smoother::Product product_of(const LinearSystem& system) const {
     if (copy_) return [this](std::span<const float> x, std::span<float> y) { copy_->multiply(x, y); };
-    return [this, &system](std::span<const float> x, std::span<float> y) { system.apply_single(x, y, scale_); };
+    return
+        [this, &system](std::span<const float> x, std::span<float> y) { system.apply_single(x, y, scale_); };
   }
 
   /// The first pass also shows whether stiffnesses jump. If they do, aggregates must stop at the jumps.

@@ -45,10 +45,16 @@ struct Chunk {
 };
 
 Real widen(const float* lanes) {
+#if defined(__AVX512DQ__) && defined(__AVX512CD__)
+  return _mm512_maskz_cvtps_pd(0xFF, _mm256_loadu_ps(lanes));
+#elif defined(__AVX__) && !defined(__AVX512F__)
+  return _mm256_cvtps_pd(_mm_loadu_ps(lanes));
+#else
   std::array<double, kLanes> wide;
 #pragma omp simd simdlen(kLanes)
   for (int lane = 0; lane < kLanes; ++lane) wide[lane] = lanes[lane];
   return Real::load_unaligned(wide.data());
+#endif
 }
 
 /// Overwrites I + E with L, D and U. Of a symmetric matrix only the lower triangle is used.
