@@ -8,6 +8,7 @@
 #include "continuum/integrators/balance.hpp"
 #include "continuum/solvers/multilevel/multilevel.hpp"
 #include "continuum/solvers/sparse/assembly.hpp"
+#include "continuum/solvers/sparse/sparse_dot.hpp"
 #include "continuum/solvers/splitting/factorisation.hpp"
 
 namespace {
@@ -34,13 +35,8 @@ struct RowMatrix {
 
 void multiply(const RowMatrix& matrix, ConstView x, View y) {
 #pragma omp parallel for schedule(static)
-  for (std::size_t i = 0; i < y.size(); ++i) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t k = matrix.graph.starts[i]; k < matrix.graph.starts[i + 1]; ++k)
-      sum += matrix.values[k] * x[matrix.graph.columns[k]];
-    y[i] = sum;
-  }
+  for (std::size_t i = 0; i < y.size(); ++i)
+    y[i] = sparse_dot(matrix.graph, matrix.values.data(), i, x.data());
 }
 
 void multiply(const BlockMatrix& matrix, ConstView x, View y) {

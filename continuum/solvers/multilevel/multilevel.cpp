@@ -50,6 +50,9 @@ class Multilevel final : public Preconditioner {
     }
     Projection projection = project(system, whole ? &*whole : nullptr);
     Singles inverses = inverse_diagonal(layout, projection.diagonal);
+    // Scaled, the 1 of a held unknown might leave the range of float.
+    for (std::size_t i = 0; whole && i < system.size(); ++i)
+      if (layout.free[i] == 0) whole->diagonal(i) = 0;
     if (whole) copy_.emplace(*whole, scale_);
     whole.reset();
     smoother_.set_up(product_of(system), system.halo(), 1, std::move(inverses), kDegree,

@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "common/machine.hpp"
+#include "continuum/elements/gather.hpp"
 #include "continuum/solvers/sparse/assembly.hpp"
 #include "continuum/solvers/splitting/sweeps.hpp"
 
@@ -11,7 +12,7 @@ namespace {
 
 constexpr std::size_t kColouredChunk = 1024;
 constexpr std::size_t kNaturalChunk = 8192;
-constexpr int kMaxUnknowns = 4 * kMaxNodes;
+constexpr int kLargestElement = 4 * kMaxNodes;
 
 struct Element {
   std::size_t group;
@@ -23,7 +24,7 @@ struct Batch {
   std::size_t group = 0;
   int nodes = 0;
   int filled = 0;
-  std::size_t unknowns_at = 0;
+  std::size_t nodes_at = 0;
   std::size_t factors_at = 0;
 };
 
@@ -37,7 +38,7 @@ struct Placement {
 struct Chunk {
   std::vector<Batch> batches;
   std::vector<Placement> placements;  ///< in the order of the system's elements
-  std::vector<Index> unknowns;        ///< [batch][node][lane]: the node's first
+  std::vector<Index> nodes;           ///< [batch][lane][node]
   std::size_t factor_count = 0;
   /// [batch][D^-1, then L by rows, then U by columns if it differs][lane]. Entries are near 1 whatever
   /// the units, and are used in double, so rounding them leaves B linear and symmetric.
@@ -59,7 +60,7 @@ Real widen(const float* lanes) {
 
 /// Overwrites I + E with L, D and U. Of a symmetric matrix only the lower triangle is used.
 void decompose(std::span<Real> a, int size, const Scheme& scheme, bool symmetric) {
-  std::array<Real, kMaxUnknowns> row;
+  std::array<Real, kLargestElement> row;
   for (int k = 0; k < size; ++k) {
     Real& pivot = a[k * size + k];
     if (scheme.sum) pivot = 0.5 * (1 + pivot);
@@ -131,7 +132,7 @@ class ElementSweeps final : public Sweeps {
       const float* factors = stored_ ? chunk.factors.data() : recomputed.data();
       for (std::size_t k = 0; k < chunk.batches.size(); ++k) {
         const Batch& batch = chunk.batches[pass.backward ? chunk.batches.size() - 1 - k : k];
-        solve(batch, &chunk.unknowns[batch.unknowns_at], factors + batch.factors_at, pass, v.data());
+        solve(batch, &chunk.nodes[batch.nodes_at], factors + batch.factors_at, pass, v.data());
       }
     });
   }
@@ -182,17 +183,17 @@ class ElementSweeps final : public Sweeps {
   }
 
   void lay_out(const SystemLayout& layout, Chunk& chunk) const {
-    const auto spare = static_cast<Index>(layout.free.size());
+    const Index spare = node_count(layout);
     for (Batch& batch : chunk.batches) {
-      batch.unknowns_at = chunk.unknowns.size();
-      chunk.unknowns.resize(chunk.unknowns.size() + static_cast<std::size_t>(batch.nodes) * kLanes, spare);
+      batch.nodes_at = chunk.nodes.size();
+      chunk.nodes.resize(chunk.nodes.size() + static_cast<std::size_t>(batch.nodes) * kLanes, spare);
       batch.factors_at = chunk.factor_count;
       chunk.factor_count += factor_length(batch.nodes * components_);
     }
     for (const auto& [element, batch, lane] : chunk.placements) {
       const std::span<const Index> nodes = nodes_of(layout.groups[element.group], element.index);
       for (std::size_t a = 0; a < nodes.size(); ++a)
-        chunk.unknowns[chunk.batches[batch].unknowns_at + a * kLanes + lane] = nodes[a] * components_;
+        chunk.nodes[chunk.batches[batch].nodes_at + lane * nodes.size() + a] = nodes[a];
     }
   }
 
@@ -221,8 +222,8 @@ class ElementSweeps final : public Sweeps {
 
   /// Turns element matrices into I + weight E.
   void split(const MatrixGroup& group, Index first, int size, Reals& matrices) const {
-    std::array<Real, kMaxUnknowns> scale;
-    std::array<Real, kMaxUnknowns> diagonal;
+    std::array<Real, kLargestElement> scale;
+    std::array<Real, kLargestElement> diagonal;
     for (int lane = 0; lane < kLanes; ++lane) {
       const std::span<const Index> nodes = nodes_of(group, std::min(first + lane, group.count - 1));
       for (int i = 0; i < size; ++i) {
@@ -252,22 +253,22 @@ class ElementSweeps final : public Sweeps {
       for (int i = 0; i < j; ++i) put(i, j);
   }
 
-  void solve(const Batch& batch, const Index* unknowns, const float* factors, const Pass& pass,
+  void solve(const Batch& batch, const Index* nodes, const float* factors, const Pass& pass,
              double* v) const {
     const int size = batch.nodes * components_;
-    std::array<Real, kMaxUnknowns> local;
-    const auto for_entries = [&](int lanes, const auto& body) {
-      for (int a = 0; a < batch.nodes; ++a)
-        for (int i = 0; i < components_; ++i)
-          for (int lane = 0; lane < lanes; ++lane)
-            body(lanes_of(&local[a * components_ + i])[lane], v[unknowns[a * kLanes + lane] + i]);
-    };
-    for_entries(kLanes, [](double& own, const double& global) { own = global; });
+    std::array<Real, kLargestElement> local;
+    gather(v, components_, nodes, batch.nodes, local.data());
     if (pass.lower) solve_lower(factors + static_cast<std::size_t>(size) * kLanes, size, local.data());
     if (pass.diagonal)
       for (int i = 0; i < size; ++i) local[i] *= widen(factors + static_cast<std::size_t>(i) * kLanes);
     if (pass.upper) solve_upper(factors + factor_length(size), size, local.data());
-    for_entries(batch.filled, [](const double& own, double& global) { global = own; });
+    for (int lane = 0; lane < batch.filled; ++lane) {
+      const double* from = lanes_of(local.data()) + lane;
+      for (int a = 0; a < batch.nodes; ++a, ++nodes) {
+        double* to = v + static_cast<std::size_t>(*nodes) * components_;
+        for (int i = 0; i < std::min(components_, 4); ++i, from += kLanes) to[i] = *from;
+      }
+    }
   }
 
   Scheme scheme_;

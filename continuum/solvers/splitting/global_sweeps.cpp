@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "continuum/solvers/sparse/assembly.hpp"
+#include "continuum/solvers/sparse/sparse_dot.hpp"
 #include "continuum/solvers/splitting/sweeps.hpp"
 
 namespace fem::continuum {
@@ -15,13 +16,7 @@ struct Triangle {
   Graph graph;
   std::vector<float> values;
 
-  double times(Index row, ConstView v) const {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t k = graph.starts[row]; k < graph.starts[row + 1]; ++k)
-      sum += values[k] * v[graph.columns[k]];
-    return sum;
-  }
+  double times(Index row, ConstView v) const { return sparse_dot(graph, values.data(), row, v.data()); }
 };
 
 class GlobalSweeps final : public Sweeps {

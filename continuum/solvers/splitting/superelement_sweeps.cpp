@@ -7,6 +7,7 @@
 
 #include "continuum/solvers/direct/cholesky.hpp"
 #include "continuum/solvers/sparse/assembly.hpp"
+#include "continuum/solvers/sparse/sparse_dot.hpp"
 #include "continuum/solvers/splitting/sweeps.hpp"
 
 namespace fem::continuum {
@@ -129,13 +130,8 @@ class Superelement {
     }
     for (std::size_t i = 0; pass.diagonal && i < v.size(); ++i) v[i] *= inverse_pivots_[i];
     const Vector& upper = upper_.empty() ? lower_ : upper_;
-    for (Index j = pattern_.rows(); pass.upper && j-- > 0;) {
-      double sum = 0;
-#pragma omp simd reduction(+ : sum)
-      for (std::size_t k = pattern_.starts[j]; k < pattern_.starts[j + 1]; ++k)
-        sum += upper[k] * v[pattern_.columns[k]];
-      v[j] -= sum;
-    }
+    for (Index j = pattern_.rows(); pass.upper && j-- > 0;)
+      v[j] -= sparse_dot(pattern_, upper.data(), j, v.data());
     for (std::size_t a = 0; a < nodes_.size(); ++a) std::copy_n(&v[a * c], c, &global[nodes_[a] * c]);
   }
 
