@@ -13,8 +13,8 @@ namespace {
 
 constexpr std::size_t kThreadedConnections = 8192;
 constexpr Index kSmallestPatch = 32;
-constexpr Index kLargestPatch = 1024;
-constexpr Index kWantedPatches = 96;
+constexpr Index kLargestPatch = 4096;
+constexpr Index kWantedPatches = 48;
 
 /// Spins first, since the wait is usually shorter than waking a thread takes.
 void wait_for(const std::atomic<int>& flag) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "continuum/elements/prefetch.hpp"
+
 namespace fem::continuum {
 
 namespace {
@@ -139,6 +141,9 @@ void ElementOperator::add_group(std::size_t g, const Number* x, Number* y, doubl
         Nodal position, p, sum, product;
         if (reads_coordinates) gather(coordinates_.data(), 3, nodes, count, position.data());
         gather(x, components, nodes, count, p.data());
+        if (components == 3)
+          prefetch_nodes({nodes, nodes_of(g, topology.size())}, std::size_t{kLanes} * count,
+                         coordinates_.data(), x, y);
         if (group.terms.empty()) std::fill_n(sum.data(), size, Real(0.0));
         for (const OperatorTerm& term : group.terms) {
           const bool first = &term == group.terms.data();
@@ -200,6 +205,9 @@ bool ElementOperator::add_group_single(std::size_t g, const float* x, float* y, 
           std::array<Single, kMaxUnknowns> position, p, sum, product;
           gather(single_coordinates_.data(), 3, nodes, count, position.data());
           gather(x, components, nodes, count, p.data());
+          if (components == 3)
+            prefetch_nodes({nodes, nodes_of(g, topology.size())}, std::size_t{kSingleLanes} * count,
+                           single_coordinates_.data(), x, y);
           for (const OperatorTerm& term : group.terms) {
             const bool leading = &term == group.terms.data();
             term.part->kernel().apply_single(

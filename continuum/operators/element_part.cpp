@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "continuum/core/timers.hpp"
+#include "continuum/elements/prefetch.hpp"
 
 namespace fem::continuum {
 
@@ -74,6 +75,10 @@ PassResult ElementPart::evaluate(const NodalFields& fields, const PassOptions& o
         if (batch + 1 < topology_->batches()) {
           prefetch(pass.committed + traits.state_size, traits.state_size);
           prefetch(pass.trial + traits.state_size, traits.state_size);
+        }
+        if (fields.components == 3 && !force.empty()) {
+          const std::size_t length = std::size_t{kLanes} * topology_->nodes_per_element();
+          prefetch_nodes(topology_->nodes().subspan(batch * length), length, fields.u.data(), force.data());
         }
         const Mask failed = kernel_->evaluate(pass);
 

@@ -23,7 +23,7 @@ constexpr double kSolvesInStep = 3;
 constexpr double kFading = 0.02;
 constexpr double kHopeless = 1e9;
 /// Any direct solve this cheap is worth its sturdiness.
-constexpr double kNegligible = 5e6;
+constexpr double kNegligible = 5e7;
 /// Planning a factorisation takes time too, so it must promise this much.
 constexpr double kWorthPlanning = 1.5;
 constexpr int kMaxNotes = 6;
