@@ -18,7 +18,7 @@ TEST(Automatic, MovesOnWhenAnIterationFails) {
   const Lattice heavy({.cells = {9, 9, 9}, .components = 3, .mass = 1e3});
   const Lattice unstable({.cells = {9, 9, 9}, .components = 3, .mass = -20});
   std::vector<std::string> notes;
-  LinearSolver solver({}, {.solves = 2, .nonlinear = true},
+  LinearSolver solver({}, {.solves = 20, .nonlinear = true},
                       {.note = [&](const std::string& text) { notes.push_back(text); }, .iterated = {}});
   Vector x(heavy.size());
   for (const Lattice* lattice : {&heavy, &unstable}) {
