@@ -110,7 +110,7 @@ testing::Matcher<std::string> has_values(std::vector<std::string> values) {
     }
     return found;
   };
-  return testing::ResultOf(bare, testing::UnorderedElementsAreArray(std::move(values)));
+  return testing::ResultOf(bare, testing::UnorderedElementsAreArray(values));
 }
 
 TEST_F(Samples, ScalarsAndGroups) {
