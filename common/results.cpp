@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
+#include <tuple>
 #include <unordered_map>
 #include <utility>
 
@@ -26,13 +28,36 @@ FrameHeader header_of(const hdf5::Group& file) {
           .relative = file.get<std::int64_t>("relative") != 0};
 }
 
-/// Blocks of one family share their points. Springs and dashpots have no stress, and so no family.
-constexpr Index kNoFamily = -1;
+constexpr std::int64_t kNoFamily = -1;
 
-Index family_of(const Model& model, const ElementBlock& block) {
-  if (block.type == ElementType::spring || block.type == ElementType::dashpot) return kNoFamily;
-  return 2 * model.sections[block.section].material + (block.type == ElementType::bar2 ? 1 : 0);
-}
+/// Elements of one family share their points, for stress is continuous between them. Springs and dashpots
+/// have no stress, and so no family.
+class Families {
+ public:
+  explicit Families(const Model& model) : model_(model) {
+    std::map<std::tuple<Index, bool, double, std::string>, std::int64_t> numbers;
+    for (const ElementBlock& block : model.blocks) {
+      const Section& section = model.sections[block.section];
+      const bool bar = block.type == ElementType::bar2;
+      const Formula& size = bar ? section.area : section.thickness;
+      of_block_.push_back(
+          numbers.try_emplace({section.material, bar, size.constant, size.text}, std::ssize(numbers))
+              .first->second);
+    }
+  }
+
+  /// `element` counts through all blocks.
+  std::int64_t of(std::size_t block, Index element) const {
+    const ElementType type = model_.blocks[block].type;
+    if (type == ElementType::spring || type == ElementType::dashpot) return kNoFamily;
+    const bool in_truss = type == ElementType::bar2 && model_.dimension() > 1;
+    return in_truss ? std::ssize(of_block_) + element : of_block_[block];
+  }
+
+ private:
+  const Model& model_;
+  std::vector<std::int64_t> of_block_;
+};
 
 /// Fills a frame's fields from the ranks' files.
 class PartReader {
@@ -115,21 +140,25 @@ std::filesystem::path frame_part_path(std::filesystem::path frame, std::int64_t 
 ResultPoints result_points(const Model& model) {
   ResultPoints points;
   points.blocks.resize(model.blocks.size());
-  std::vector<Index> first_family(model.node_ids.size(), kNoFamily);
+  const Families families(model);
+  std::vector<std::int64_t> first_family(model.node_ids.size(), kNoFamily);
   std::unordered_map<std::int64_t, Index> copies;  // by family and node
+  Index element = 0;
   for (std::size_t b = 0; b < model.blocks.size(); ++b) {
     const ElementBlock& block = model.blocks[b];
-    const Index family = family_of(model, block);
-    if (family == kNoFamily) continue;
-    for (std::size_t i = 0; i < block.nodes.size(); ++i) {
-      const Index node = block.nodes[i];
-      if (first_family[node] == kNoFamily) first_family[node] = family;
-      if (first_family[node] == family) continue;
-      const Index next = model.node_count() + static_cast<Index>(points.copied_nodes.size());
-      const auto [copy, is_new] = copies.try_emplace(std::int64_t{family} * model.node_count() + node, next);
-      if (is_new) points.copied_nodes.push_back(node);
-      if (points.blocks[b].empty()) points.blocks[b] = block.nodes;
-      points.blocks[b][i] = copy->second;
+    const std::size_t count = info(shape_of(block.type)).nodes;
+    for (std::size_t first = 0; first < block.nodes.size(); first += count) {
+      const std::int64_t family = families.of(b, element++);
+      for (std::size_t i = first; i < first + count && family != kNoFamily; ++i) {
+        const Index node = block.nodes[i];
+        if (first_family[node] == kNoFamily) first_family[node] = family;
+        if (first_family[node] == family) continue;
+        const Index next = model.node_count() + static_cast<Index>(points.copied_nodes.size());
+        const auto [copy, is_new] = copies.try_emplace(family * model.node_count() + node, next);
+        if (is_new) points.copied_nodes.push_back(node);
+        if (points.blocks[b].empty()) points.blocks[b] = block.nodes;
+        points.blocks[b][i] = copy->second;
+      }
     }
   }
   return points;

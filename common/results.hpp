@@ -18,9 +18,9 @@ std::filesystem::path frame_path(const std::filesystem::path& folder, std::int64
 /// frame_000012.3.h5: rank 3's part of a frame. The first rank's is the frame's own file.
 std::filesystem::path frame_part_path(std::filesystem::path frame, std::int64_t rank);
 
-/// The points at which stress is reported. Stress is never averaged across materials, nor between
-/// bars and solids, so a node has a point for each that meets there. Point i is node i for all the
-/// nodes; further copies follow.
+/// The points at which stress is reported. Stress is never averaged across a change of material, thickness
+/// or area, nor between a bar and other elements (in 1-D, like bars do share), so a node has a point for each
+/// that meets there. Point i is node i for all the nodes; further copies follow.
 struct ResultPoints {
   std::vector<Index> copied_nodes;         ///< the node of point `node_count + i`
   std::vector<std::vector<Index>> blocks;  ///< [block][element][node]; empty where they equal the nodes

@@ -174,6 +174,43 @@ TEST(VtkFiles, StressJumpsWhereMaterialsMeetAndAHistoryThereIsTheMean) {
   EXPECT_EQ(job.vtk("history.vtt").point_arrays.at("joint.mises").values, job.history("joint.mises"));
 }
 
+// By the method of joints, a unit load gives 1/2 in the lower chords, 1 in the upper and sqrt(1/2) in the
+// rest.
+TEST(VtkFiles, EachBarOfATrussHasItsOwnStress) {
+  const MadeUpJob job(R"(&model space = 'plane_stress' / &nodes coordinates = 0,0, 4,0, 8,0, 2,2, 6,2 /
+    &elements name = 'bars', element = 'bar2', nodes = 1,2, 2,3, 1,4, 4,2, 2,5, 5,3, 4,5 /
+    &material young = 1e5, poisson = 0 / &section area = 1 /
+    &set name = 'pin', nodes = 1 / &set name = 'middle', nodes = 2 / &set name = 'roller', nodes = 3 /
+    &fix set = 'pin' / &fix set = 'roller', dofs = 'y' / &force set = 'middle', value = 0, -1 /
+    &analysis type = 'static' /)");
+  job.solve();
+  job.plot("--only series --line 0,0,8,0 --samples 5");
+  Numbers stresses = job.vtk("frames/frame_000001.vtu").point_arrays.at("mises").values;
+  std::ranges::sort(stresses);
+  Numbers wanted(4, 0.5);
+  wanted.resize(12, std::sqrt(0.5));
+  wanted.resize(14, 1);
+  EXPECT_THAT(stresses, Pointwise(DoubleNear(1e-9), wanted));
+}
+
+// A force of 100 passes through sections of 4, 1 and 4.
+TEST(VtkFiles, StressJumpsAtAStepOfThicknessOrArea) {
+  for (
+      const char* mesh : {
+          R"(&model space = 'plane_stress' / &block name = 'b', element = 'quad4', divisions = 3, 1, box = 0, 3, 0, 1 /
+              &section thickness = 4 / &section set = 'thin', thickness = 1 /)",
+          R"(&model space = '1d' / &block name = 'b', element = 'bar2', divisions = 3, box = 0, 3 /
+              &section area = 4 / &section set = 'thin', area = 1 /)"}) {
+    const MadeUpJob job(mesh + std::string(R"(
+      &set name = 'thin', x = 1, 2 / &material young = 1e5, poisson = 0 / &fix set = 'b.xmin' /
+      &force set = 'b.xmax', value = 100, total = T / &analysis type = 'static' /)"));
+    job.solve();
+    job.plot("--only series --line 0,0,0,3,0,0 --samples 7");
+    EXPECT_NEAR(std::ranges::max(job.vtk("frames/frame_000001.vtu").point_arrays.at("mises").values), 100,
+                1e-7);
+  }
+}
+
 TEST(VtkFiles, TheDeckOrTheCommandLineChoosesArrays) {
   MadeUpJob job(kStaticPlate + "&output fields = 'mises' /");
   job.add_frame(at_time(1), {{"stress", Location::points, [](auto) { return Numbers{0, 0, 1, 3, 0, 0}; }}});
