@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <CLI/CLI.hpp>
 #include <cmath>
 
@@ -15,10 +17,10 @@ constexpr const char* kExamples = R"(Quantities:
   density pressure mach pressure_coefficient
 
 Examples:
-  cplot beam.h5
-  cplot beam.h5 --only mesh --numbers nodes
-  cplot beam.h5 --contour sxx --frames last --format png,pdf
-  cplot beam.h5 --near 16,0 --line 0,-2,0,2 --quantities uy,sxx)";
+  $ cplot beam.h5
+  $ cplot beam.h5 --only mesh --numbers nodes
+  $ cplot beam.h5 --contour sxx --frames last --format png,pdf
+  $ cplot beam.h5 --near 16,0 --line 0,-2,0,2 --quantities uy,sxx)";
 
 CLI::Validator one_of(const std::vector<std::string>& choices) {
   std::string names;
@@ -57,7 +59,7 @@ void describe(CLI::App& app, Options& options, std::string& values) {
   add("--view", "DIRECTION", options.view,
       "Where the eye is: an axis, as in z or -x, or a vector (1,-1.5,0.9)");
   add("--up", "DIRECTION", options.up, "What points up in the pictures (z in 3-D)");
-  add("--window", "LIST", options.window, "The part to draw: XMIN,XMAX,YMIN,YMAX and, in 3-D, ZMIN,ZMAX");
+  add("--window", "LIST", options.window, "Zoom in on XMIN,XMAX,YMIN,YMAX and, in 3-D, ZMIN,ZMAX");
   add_list("--numbers", options.numbers, "Number the nodes or the elements in the mesh picture")
       ->transform(one_of({"nodes", "elements"}));
   add_list("--sets", options.sets, "The sets to draw (the first 24)");
@@ -68,7 +70,7 @@ void describe(CLI::App& app, Options& options, std::string& values) {
   add("--near", "X,Y,Z", options.near, "The history of the nearest node; may be repeated")
       ->allow_extra_args(false);
   auto* line =
-      add("--line", "FROM,TO", options.line, "Values along a line in the last chosen frame: X,Y,Z,X,Y,Z");
+      add("--line", "FROM,TO", options.line, "Values along a line, at the last chosen time: X,Y,Z,X,Y,Z");
   add("--samples", "N", options.samples, "Points on the line (101)")
       ->check(CLI::Range(2, 100000))
       ->needs(line);
@@ -79,6 +81,25 @@ void describe(CLI::App& app, Options& options, std::string& values) {
   app.add_flag("-q,--quiet", options.quiet, "Print only errors");
   app.set_version_flag("--version", "cplot " CONTINUUM_VERSION);
   app.footer(kExamples);
+}
+
+/// An option that --only leaves nothing to act on is refused, not ignored.
+void check_effects(const CLI::App& app, const Options& options) {
+  using Names = std::vector<std::string>;
+  const auto needs = [&](const Names& flags, const Names& parts) {
+    if (std::ranges::any_of(parts, [&](const std::string& part) { return options.wants(part); })) return;
+    for (const std::string& flag : flags) {
+      if (app.count(flag) == 0) continue;
+      throw fem::InputError(fmt::format("{} has no effect with --only {}. Add {} to that list.", flag,
+                                        fmt::join(options.only, ","), parts[0]));
+    }
+  };
+  needs({"--fields"}, {"series"});
+  needs({"--contour", "--levels", "--values", "--scale"}, {"contours", "pictures", "report"});
+  needs({"--every-frame"}, {"pictures", "report"});
+  needs({"--view", "--up", "--window", "--numbers", "--sets"}, {"pictures", "mesh", "report"});
+  if (options.xy.empty()) needs({"--format"}, {"pictures", "mesh", "report"});
+  if (!options.has_probes()) needs({"--frames", "--smoothing"}, {"series", "contours", "pictures", "report"});
 }
 
 }  // namespace
@@ -96,7 +117,8 @@ int main(int argc, char** argv) {
     } catch (const CLI::ParseError& error) {
       throw fem::InputError(std::string(error.what()) + ". See cplot --help.");
     }
-    if (!values.empty()) options.values = fem::cplot::parse_numbers(values, "--values");
+    check_effects(app, options);
+    if (app.count("--values") > 0) options.values = fem::cplot::parse_numbers(values, "--values");
     if (!std::isfinite(options.scale.value_or(1))) throw fem::InputError("--scale must be a finite number.");
     if (!options.xy.empty() && options.xy.size() != 2) {
       throw fem::InputError("--xy takes two columns of history.csv, as in tip.uy,root.ry.");

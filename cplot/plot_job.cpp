@@ -8,7 +8,7 @@
 #include "cplot/pictures/album.hpp"
 #include "cplot/pictures/camera.hpp"
 #include "cplot/probes.hpp"
-#include "cplot/report.hpp"
+#include "cplot/report/report.hpp"
 #include "cplot/series.hpp"
 #include "cplot/vtk/files.hpp"
 #include "cplot/vtk/mesh_file.hpp"
@@ -35,10 +35,43 @@ void check_options(const Options& options, const Model& model) {
     throw InputError(fmt::format("--fields: there is no array '{}'.{} The arrays are {}.", name,
                                  suggestion(name, arrays), fmt::join(arrays, ", ")));
   }
-  if (!options.quantities.empty() && options.nodes.empty() && options.near.empty() && options.line.empty()) {
+  if (!options.quantities.empty() && !options.has_probes()) {
     throw InputError("--quantities needs a place: add --node, --near or --line.");
   }
   [[maybe_unused]] const Camera camera(options, model.dimension());
+}
+
+/// The first option given that has no meaning for mode shapes, or nothing.
+std::string option_that_needs_time(const Options& options) {
+  if (!options.nodes.empty()) return "--node";
+  if (!options.near.empty()) return "--near";
+  if (!options.contour.empty()) return "--contour";
+  if (!options.values.empty()) return "--values";
+  if (options.scale) return "--scale";
+  return options.every_frame ? "--every-frame" : "";
+}
+
+/// Before anything is written, so that a mistake costs none of an earlier call's files.
+void check_frames(const Options& options, const JobResults& job, std::vector<FrameEntry> frames) {
+  if (frames.empty()) return;
+  const auto require = [&](const std::string& option, const std::string& name, const std::string& field) {
+    if (std::any_of(frames.rbegin(), frames.rend(), [&](const FrameEntry& f) { return job.holds(f, field); }))
+      return;
+    throw InputError(
+        fmt::format("{} {}: the chosen frames hold no {}. The kind of analysis and `fields` on &output "
+                    "decide what they hold.",
+                    option, name, field));
+  };
+  for (const std::string& name : options.fields)
+    require("--fields", name, name == "mises" || name == "principal_stress" ? "stress" : name);
+  if (const std::string option = option_that_needs_time(options); !option.empty()) {
+    std::erase_if(frames, [](const FrameEntry& frame) { return frame.is_mode(); });
+    if (frames.empty())
+      throw InputError(option + " does not apply to modes, and the chosen frames hold nothing else.");
+  }
+  if (!options.contour.empty()) require("--contour", options.contour, quantity_named(options.contour).field);
+  for (const std::string& name : options.quantities)
+    require("--quantities", name, quantity_named(name).field);
 }
 
 class Plotter {
@@ -59,19 +92,19 @@ class Plotter {
           fmt::format("{}, {} new; open it in ParaView", counted(std::ssize(context_.frames), "frame"),
                       converted));
     }
-    Table history = read_csv(context_.job.folder() / "history.csv");
-    const Table steps = read_csv(context_.job.folder() / "steps.csv");
+    if (options_.wants("contours") &&
+        std::filesystem::exists(context_.folder.root() / contour_collection(options_)))
+      say(contour_collection(options_), "contours on the deformed shape");
+    const Table history = read_table("history.csv");
+    const Table steps = read_table("steps.csv");
     if (history.rows() > 0 && options_.wants("series"))
       write_vtk_table(history, context_.folder.claim("history.vtt"));
     if (draws()) {
       add_field_pictures(context_, album_);
-      add_table_pictures(context_, album_, history, "time", "history", "Histories");
+      add_mode_pictures(context_, album_);
+      if (history.rows() > 2) add_table_pictures(context_, album_, history, "time", "history", "Histories");
     }
-    if (!context_.frames.empty()) {
-      write_probe(probes_.node_histories(context_), "time", "nodes", "Histories at nodes");
-      write_probe(probes_.line_values(context_, context_.frames.back()), "distance", "line",
-                  "Along the line, at " + describe_frame(context_, context_.frames.back()));
-    }
+    if (!context_.frames.empty()) write_probes();
     if (draws() || !options_.xy.empty()) add_load_picture(context_, album_, history);
     if (draws()) {
       add_energy_picture(context_, album_, steps);
@@ -84,17 +117,44 @@ class Plotter {
     }
   }
 
-  void draw_model() { add_model_pictures(context_, album_); }
+  void draw_model() {
+    add_mesh_picture(context_, album_);
+    add_sets_picture(context_, album_);
+  }
+  void list_pictures() const {
+    if (album_.names().empty()) return;
+    say(fmt::format("*.{}", fmt::join(options_.formats, ", *.")),
+        fmt::format("{}", fmt::join(album_.names(), ", ")));
+  }
   bool draws() const { return options_.wants("pictures") || options_.wants("report"); }
 
  private:
-  void write_probe(const Table& table, const std::string& x, const std::string& name,
-                   const std::string& title) {
-    if (table.columns.empty()) return;
+  /// Only frames show that the tables are of this version of the job.
+  Table read_table(const std::string& name) const {
+    return context_.frames.empty() ? Table() : read_csv(context_.job.folder() / name);
+  }
+
+  void write_probes() {
+    if (!probes_.nodes().empty()) {
+      std::vector<std::string> places;
+      for (const Index node : probes_.nodes()) places.push_back(context_.job.describe_place(node));
+      write_probe(probes_.node_histories(context_), "time", "nodes",
+                  fmt::format("Histories of {}", fmt::join(places, ", ")));
+    }
+    if (const FrameEntry* frame = probes_.line_frame(context_)) {
+      write_probe(probes_.line_values(context_, *frame), "distance", "line",
+                  "Along the line, at " + describe_frame(context_, *frame));
+    }
+  }
+
+  void write_probe(const Table& table, const std::string& x, const std::string& name, std::string title) {
+    // The pictures of an earlier call would pass for those of this table.
+    context_.folder.remove_pictures(name);
     write_csv(table, context_.folder.claim(name + ".csv"));
     write_vtk_table(table, context_.folder.claim(name + ".vtt"));
     if (draws()) add_table_pictures(context_, album_, table, x, name, title);
-    say(name + ".csv", counted(static_cast<std::int64_t>(table.rows()), "row"));
+    title[0] = static_cast<char>(std::tolower(title[0]));
+    say(name + ".csv", title);
   }
 
   void say(const std::string& file, const std::string& words) const {
@@ -121,21 +181,21 @@ void plot_job(const Options& options) {
         fmt::format("{} needs results, and {} has none. Run continuum first.", needy, job.folder().string()));
   }
   std::vector<FrameEntry> chosen = choose_frames(frames, options.frames);
+  check_frames(options, job, chosen);
 
   OutputFolder folder(
       options.output.empty() ? std::filesystem::path(options.job).replace_extension(".vtk") : options.output,
       job.model().fingerprint);
-  if (!only_mesh) {
-    const std::string first = frames.empty() ? "" : stamp_of(frame_path(job.folder(), frames[0].number));
-    folder.tie_to(job.model().fingerprint + " " + first, options.fresh);
-  }
-  Context context{options, job, folder, std::move(chosen)};
+  if (!only_mesh) folder.tie_to(job, frames.empty() ? 0 : frames.back().number, options.fresh);
+  const std::size_t left_out = frames.size() - chosen.size();
+  Context context{options, job, folder, std::move(chosen), left_out};
   Plotter plotter(context, probes);
   std::exception_ptr failure;
   try {
     if (options.wants("mesh")) plotter.write_mesh();
     if (options.wants("mesh") || plotter.draws()) plotter.draw_model();
     if (!only_mesh) plotter.write_results();
+    plotter.list_pictures();
   } catch (...) {
     failure = std::current_exception();
   }

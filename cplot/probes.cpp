@@ -5,12 +5,11 @@
 #include <cmath>
 
 #include "common/errors.hpp"
+#include "cplot/data/geometry.hpp"
 #include "cplot/data/text.hpp"
 
 namespace fem::cplot {
 namespace {
-
-double distance(const Point& a, const Point& b) { return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]); }
 
 /// Each has the model's dimension, or three coordinates.
 std::vector<Point> parse_positions(const std::string& text, const std::string& option, std::size_t count,
@@ -48,9 +47,6 @@ std::vector<const Quantity*> chosen_quantities(const Context& context, std::span
   std::vector<const Quantity*> chosen;
   for (const std::string& name : context.options.quantities) {
     const Quantity& quantity = quantity_named(name);
-    if (!is_held(quantity)) {
-      throw InputError(fmt::format("--quantities {}: the chosen frames hold no {}.", name, quantity.field));
-    }
     if (std::ranges::count(chosen, &quantity) == 0) chosen.push_back(&quantity);
   }
   if (!chosen.empty()) return chosen;
@@ -90,6 +86,7 @@ Probes::Probes(const Options& options, const JobResults& job) {
   int count = options.samples;
   if (!options.line.empty()) {
     ends = parse_positions(options.line, "--line", 2, model.dimension());
+    if (ends[0] == ends[1]) throw InputError("--line " + options.line + ": its two ends are the same.");
   } else if (model.dimension() == 1 && options.only.empty() && nodes_.empty()) {
     // A curve says more of a one-dimensional model than its colours do.
     const auto [first, last] = std::ranges::minmax(job.positions());
@@ -104,8 +101,8 @@ Probes::Probes(const Options& options, const JobResults& job) {
       position[axis] = ends[0][axis] + (ends[1][axis] - ends[0][axis]) * i / (count - 1);
     }
   }
-  samples_ = samples_at(job, positions_);
-  if (std::ranges::all_of(samples_, [](const Sample& sample) { return sample.points.empty(); })) {
+  samples_ = samples_along(job, positions_);
+  if (std::ranges::all_of(samples_, [](const Sample& sample) { return sample.sides.empty(); })) {
     samples_.clear();
     if (!options.line.empty())
       throw InputError("--line " + options.line + ": the line misses the undeformed model.");
@@ -116,8 +113,6 @@ Table Probes::node_histories(const Context& context) const {
   if (nodes_.empty()) return {};
   std::vector<FrameEntry> frames = context.frames;
   std::erase_if(frames, [](const FrameEntry& frame) { return frame.is_mode(); });
-  if (frames.empty())
-    throw InputError("--node and --near need results in time, and the chosen frames are modes.");
   const std::vector<const Quantity*> chosen = chosen_quantities(context, frames);
   Table table{{{"stage", {}}, {"step", {}}, {"time", {}}}};
   std::vector<Sample> samples;
@@ -142,20 +137,35 @@ Table Probes::node_histories(const Context& context) const {
   return table;
 }
 
+const FrameEntry* Probes::line_frame(const Context& context) const {
+  if (samples_.empty()) return nullptr;
+  const bool only_modes = std::ranges::all_of(context.frames, &FrameEntry::is_mode);
+  for (auto frame = context.frames.rbegin(); frame != context.frames.rend(); ++frame) {
+    const auto is_held = [&](const std::string& name) {
+      return context.record_of(*frame).has_field(quantity_named(name).field);
+    };
+    if (frame->is_mode() == only_modes && std::ranges::all_of(context.options.quantities, is_held))
+      return &*frame;
+  }
+  throw InputError("--line: none of the chosen frames holds all of --quantities. Ask for them in turn.");
+}
+
 Table Probes::line_values(const Context& context, const FrameEntry& entry) const {
-  if (samples_.empty()) return {};
   const std::vector<const Quantity*> chosen = chosen_quantities(context, {&entry, 1});
   const Frame frame = context.job.read(entry, fields_of(chosen));
-  Table table{{{"distance", {}}, {"x", {}}, {"y", {}}, {"z", {}}}};
-  for (const Point& position : positions_) {
-    table.columns[0].values.push_back(distance(position, positions_[0]));
-    for (int axis = 0; axis < 3; ++axis) table.columns[1 + axis].values.push_back(position[axis]);
-  }
+  Table table;
+  const auto add = [&](const std::string& name, auto value_of) {
+    std::vector<double>& values = table.columns.emplace_back(Column{name, {}}).values;
+    for (std::size_t i = 0; i < positions_.size(); ++i) values.push_back(static_cast<double>(value_of(i)));
+  };
+  add("stage", [&](std::size_t) { return entry.header.stage; });
+  add("step", [&](std::size_t) { return entry.header.step; });
+  add("time", [&](std::size_t) { return entry.header.time; });
+  if (entry.is_mode()) add("mode", [&](std::size_t) { return entry.header.mode; });
+  add("distance", [&](std::size_t i) { return distance(positions_[i], positions_[0]); });
+  for (int axis = 0; axis < 3; ++axis) add({"xyz"[axis]}, [&](std::size_t i) { return positions_[i][axis]; });
   for (const Quantity* quantity : chosen) {
-    table.columns.push_back({quantity->name, {}});
-    for (const Sample& sample : samples_) {
-      table.columns.back().values.push_back(value_at(context.job, sample, *quantity, frame));
-    }
+    add(quantity->name, [&](std::size_t i) { return value_at(context.job, samples_[i], *quantity, frame); });
   }
   return table;
 }

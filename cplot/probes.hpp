@@ -2,6 +2,7 @@
 
 #include "cplot/data/context.hpp"
 #include "cplot/data/sampling.hpp"
+#include "cplot/data/table.hpp"
 
 namespace fem::cplot {
 
@@ -11,9 +12,12 @@ class Probes {
   /// Finds the places. Throws InputError for one that is not in the model.
   Probes(const Options& options, const JobResults& job);
 
+  std::span<const Index> nodes() const { return nodes_; }
   /// A row for each chosen frame; empty if no node was asked for.
   Table node_histories(const Context& context) const;
-  /// A row for each sample; empty if no line was asked for.
+  /// The last chosen frame that has the quantities, and a mode only if all are. Null without a line.
+  const FrameEntry* line_frame(const Context& context) const;
+  /// A row for each sample.
   Table line_values(const Context& context, const FrameEntry& frame) const;
 
  private:

@@ -8,7 +8,6 @@
 #include <atomic>
 #include <exception>
 
-#include "common/errors.hpp"
 #include "cplot/vtk/mode_animation.hpp"
 
 namespace fem::cplot {
@@ -202,15 +201,6 @@ int update_all(Context& context) {
   return converted;
 }
 
-void require_field(const Context& context, const std::string& field, const std::string& asked) {
-  const auto has_it = [&](const FrameEntry& frame) { return context.record_of(frame).has_field(field); };
-  if (std::ranges::any_of(context.frames, has_it)) return;
-  throw InputError(
-      fmt::format("{}: the chosen frames hold no {}. The kind of analysis and `fields` on &output "
-                  "decide what they hold.",
-                  asked, field));
-}
-
 void write_collections(Context& context) {
   const std::string name = context.options.job.stem().string();
   std::vector<TimedFile> states;
@@ -227,7 +217,7 @@ void write_collections(Context& context) {
     }
   }
   if (context.options.wants("contours")) {
-    const std::string file = name == "contours" ? "contours_2.pvd" : "contours.pvd";
+    const std::string file = contour_collection(context.options);
     context.folder.remove(file);
     if (!contours.empty()) write_collection(contours, context.folder.claim(file));
   }
@@ -255,18 +245,14 @@ std::vector<std::string> array_names() {
   return names;
 }
 
+std::string contour_collection(const Options& options) {
+  return options.job.stem() == "contours" ? "contours_2.pvd" : "contours.pvd";
+}
+
 int convert_frames(Context& context) {
   if (context.frames.empty()) return 0;
   const int converted = update_all(context);
   write_collections(context);
-  const Options& options = context.options;
-  if (!options.contour.empty()) {
-    require_field(context, quantity_named(options.contour).field, "--contour " + options.contour);
-  }
-  for (const std::string& name : options.fields) {
-    require_field(context, name == "mises" || name == "principal_stress" ? "stress" : name,
-                  "--fields " + name);
-  }
   return converted;
 }
 

@@ -7,6 +7,9 @@ namespace fem::cplot {
 /// The names that --fields takes.
 std::vector<std::string> array_names();
 
+/// contours.pvd, unless the job's own series has that name.
+std::string contour_collection(const Options& options);
+
 /// Brings each chosen frame's record, .vtu file and contours up to date, and writes the collections that
 /// list them. Returns how many frames had to be read.
 int convert_frames(Context& context);

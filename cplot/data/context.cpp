@@ -1,6 +1,9 @@
 #include "cplot/data/context.hpp"
 
+#include <fmt/core.h>
+
 #include "cplot/data/levels.hpp"
+#include "cplot/data/text.hpp"
 
 namespace fem::cplot {
 
@@ -30,6 +33,18 @@ std::vector<double> contour_levels(const Options& options, const Extremes& range
   std::erase_if(levels,
                 [&](double level) { return level < range.low + margin || level > range.high - margin; });
   return levels;
+}
+
+std::string describe_frame(const Context& context, const FrameEntry& frame) {
+  const FrameHeader& header = frame.header;
+  const std::string& name = context.stage_of(frame).name;
+  std::string stage;
+  if (context.job.model().stages.size() > 1) {
+    stage = name.empty() ? fmt::format("stage {}, ", header.stage) : fmt::format("stage '{}', ", name);
+  }
+  if (frame.is_mode())
+    return fmt::format("{}mode {}, frequency {}", stage, header.mode, number_text(header.frequency, 5));
+  return fmt::format("{}step {}, time {}", stage, header.step, number_text(header.time, 6));
 }
 
 }  // namespace fem::cplot

@@ -11,8 +11,12 @@ struct Context {
   const JobResults& job;
   OutputFolder& folder;
   std::vector<FrameEntry> frames;  ///< those chosen
+  std::size_t frames_left_out = 0;
 
   const Stage& stage_of(const FrameEntry& frame) const { return job.model().stages[frame.header.stage - 1]; }
+  bool has_ground_motion() const {
+    return std::ranges::any_of(frames, [](const FrameEntry& frame) { return frame.header.relative; });
+  }
   /// Known once `convert_frames` has run.
   const FrameRecord& record_of(const FrameEntry& frame) const { return folder.records().at(frame.number); }
 };
@@ -21,5 +25,7 @@ struct Context {
 const Quantity* contour_quantity(const Context& context, const FrameEntry& frame);
 /// The values asked for, or else round ones inside the range.
 std::vector<double> contour_levels(const Options& options, const Extremes& range);
+/// "stage 'load', step 3, time 0.5"
+std::string describe_frame(const Context& context, const FrameEntry& frame);
 
 }  // namespace fem::cplot

@@ -1,18 +1,10 @@
 #include "cplot/data/energy.hpp"
 
 #include <algorithm>
-#include <cmath>
+
+#include "cplot/data/geometry.hpp"
 
 namespace fem::cplot {
-namespace {
-
-double largest_size(std::span<const double> values) {
-  double largest = 0;
-  for (const double value : values) largest = std::max(largest, std::abs(value));
-  return largest;
-}
-
-}  // namespace
 
 std::optional<EnergyBalance> energy_balance(const Table& steps) {
   const Column* time = steps.find("time");

@@ -1,6 +1,6 @@
 #include "cplot/data/job_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -8,6 +8,7 @@
 
 #include "common/errors.hpp"
 #include "common/job_file.hpp"
+#include "cplot/data/geometry.hpp"
 #include "cplot/data/text.hpp"
 
 namespace fem::cplot {
@@ -16,17 +17,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kAlternate = "_alternate";
-
-double diagonal_of(const Model& model) {
-  if (model.node_count() == 0) return 0;
-  Point low = model.position(0);
-  Point high = low;
-  for (std::size_t i = 0; i < model.coordinates.size(); ++i) {
-    low[i % 3] = std::min(low[i % 3], model.coordinates[i]);
-    high[i % 3] = std::max(high[i % 3], model.coordinates[i]);
-  }
-  return std::hypot(high[0] - low[0], high[1] - low[1], high[2] - low[2]);
-}
 
 /// -1 unless the whole text is a count.
 std::int64_t parse_count(std::string_view text) {
@@ -59,7 +49,7 @@ JobResults::JobResults(const fs::path& job, std::string smoothing)
     if (material < 0) continue;
     for (const Index point : points_of_block(b)) point_materials_[point] = material;
   }
-  if (const double diagonal = diagonal_of(model_); diagonal > 0) size_ = diagonal;
+  if (const double diagonal = Bounds(positions()).size(); diagonal > 0) size_ = diagonal;
 }
 
 std::vector<FrameEntry> JobResults::list_frames() const {
@@ -82,6 +72,34 @@ std::vector<FrameEntry> JobResults::list_frames() const {
   }
   std::ranges::sort(frames, {}, &FrameEntry::number);
   return frames;
+}
+
+bool JobResults::holds(const FrameEntry& entry, const std::string& field) const {
+  bool found = false;
+  const std::scoped_lock lock(reading_);
+  read_frame(frame_path(folder_, entry.number), model_, points_, [&](const std::string& name) {
+    found = found || name == field;
+    return false;
+  });
+  return found;
+}
+
+std::string JobResults::describe_smoothing() const {
+  if (smoothing_ == "inverse_distance") return "smoothed by inverse distance";
+  const auto plastic = std::ranges::count(model_.materials, true, &Material::plastic);
+  if (smoothing_ == "extrapolate" || plastic == 0) return "";
+  return plastic == std::ssize(model_.materials) ? "smoothed by inverse distance"
+                                                 : "smoothed by inverse distance in plastic materials";
+}
+
+std::string JobResults::describe_place(Index point) const {
+  const Index node = node_of(point);
+  std::vector<std::string> coordinates;
+  for (int axis = 0; axis < model_.dimension(); ++axis) {
+    const double x = model_.position(node)[axis];
+    coordinates.push_back(number_text(std::abs(x) < 1e-12 * size_ ? 0 : x, 5));
+  }
+  return fmt::format("node {} at ({})", model_.node_ids[node], fmt::join(coordinates, ", "));
 }
 
 Frame JobResults::read(const FrameEntry& entry, const std::set<std::string>& fields) const {

@@ -43,11 +43,15 @@ class JobResults {
   std::span<const Index> points_of_block(std::size_t block) const {
     return points_.blocks[block].empty() ? model_.blocks[block].nodes : points_.blocks[block];
   }
+  /// "node 41 at (100, 10)"
+  std::string describe_place(Index point) const;
   /// The diagonal of the box round the model; 1 if that is a point.
   double size() const { return size_; }
 
   /// In order. Throws InputError if they belong to another version of the job.
   std::vector<FrameEntry> list_frames() const;
+  /// Without reading the values.
+  bool holds(const FrameEntry& entry, const std::string& field) const;
   /// These fields, or all, with the chosen smoothing. Threads may call it together.
   Frame read(const FrameEntry& entry, const std::set<std::string>& fields = {}) const;
 
@@ -55,6 +59,8 @@ class JobResults {
     const std::size_t row = field.location == Location::nodes ? node_of(point) : point;
     return {&field.values[row * field.components], static_cast<std::size_t>(field.components)};
   }
+  /// How values reached the points, in a few words; empty if they are extrapolated, as is usual.
+  std::string describe_smoothing() const;
   /// The quantity at each point; empty if the frame lacks its field.
   std::vector<double> evaluate(const Quantity& quantity, const Frame& frame) const;
   /// Of `values`, which `evaluate` gave.

@@ -42,6 +42,7 @@ struct Options {
   int samples = 101;
   std::vector<std::string> quantities;
 
+  bool has_probes() const { return !nodes.empty() || !near.empty() || !line.empty(); }
   bool wants(const std::string& part) const { return only.empty() || std::ranges::count(only, part) > 0; }
 };
 

@@ -28,6 +28,10 @@ void make_folder(const fs::path& path) {
       fmt::format("cannot make the folder {}: {}. Choose another with -o.", path.string(), error.message()));
 }
 
+bool shows_model(const std::string& name) {
+  return (name.starts_with("mesh.") || name.starts_with("sets.")) && !name.ends_with(".pvd");
+}
+
 bool read_record(std::istream& words, FrameRecord& record) {
   if (!(words >> record.extremes_key >> record.grid_key >> record.contour_key)) return false;
   for (std::string name; words >> name;) {
@@ -61,7 +65,7 @@ OutputFolder::OutputFolder(fs::path root, const std::string& model) : root_(std:
   lock_ = open(root_.c_str(), O_RDONLY | O_CLOEXEC);
   flock(lock_, LOCK_EX);  // where the file system has no locks, go on without
   load_ledger();
-  if (model != model_) remove_all(true);
+  if (model != model_) remove_if(shows_model);
   model_ = model;
 }
 
@@ -97,11 +101,15 @@ void OutputFolder::save_ledger() const {
   write_text(root_ / kLedger, text);
 }
 
-void OutputFolder::tie_to(const std::string& results, bool fresh) {
-  if (results == results_ && !fresh) return;
-  remove_all(false);
-  records_.clear();
-  results_ = results;
+void OutputFolder::tie_to(const JobResults& job, std::int64_t newest, bool fresh) {
+  const auto mark = [&](std::int64_t frame) {
+    return fmt::format("{} {} {}", frame, model_, stamp_of(frame_path(job.folder(), frame)));
+  };
+  if (fresh || results_ != mark(std::strtoll(results_.c_str(), nullptr, 10))) {
+    remove_if(std::not_fn(shows_model));
+    records_.clear();
+  }
+  results_ = mark(newest);
 }
 
 fs::path OutputFolder::claim(const std::string& name) {
@@ -111,16 +119,24 @@ fs::path OutputFolder::claim(const std::string& name) {
   return path;
 }
 
-void OutputFolder::remove_all(bool of_model) {
-  for (const std::string& name : std::set(files_)) {
-    const fs::path stem = fs::path(name).stem();
-    if (((stem == "mesh" || stem == "sets") && !name.ends_with(".pvd")) == of_model) remove(name);
-  }
+void OutputFolder::remove(const std::string& name) {
+  remove_if([&](const std::string& other) { return other == name; });
 }
 
-void OutputFolder::remove(const std::string& name) {
-  std::error_code ignored;
-  if (files_.erase(name) > 0) fs::remove(root_ / name, ignored);
+void OutputFolder::remove_pictures(const std::string& start) {
+  remove_if([&](const std::string& name) {
+    return name.starts_with(start) &&
+           (name.ends_with(".png") || name.ends_with(".svg") || name.ends_with(".pdf"));
+  });
+}
+
+void OutputFolder::remove_if(const std::function<bool(const std::string&)>& chosen) {
+  std::erase_if(files_, [&](const std::string& name) {
+    if (!chosen(name)) return false;
+    std::error_code ignored;
+    fs::remove(root_ / name, ignored);
+    return true;
+  });
 }
 
 }  // namespace fem::cplot

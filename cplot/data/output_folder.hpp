@@ -31,17 +31,20 @@ class OutputFolder {
   ~OutputFolder();
 
   const std::filesystem::path& root() const { return root_; }
-  /// Unless the ledger is of these same results, removes the files made from them and starts it anew.
-  void tie_to(const std::string& results, bool fresh);
+  /// If a frame that an earlier call saw has been replaced since, removes all that was made from results.
+  /// A new run and a resumed one both replace frames from the end, so the `newest` tells.
+  void tie_to(const JobResults& job, std::int64_t newest, bool fresh);
   /// The path for a file that is about to be written, relative to the root.
   std::filesystem::path claim(const std::string& name);
   void remove(const std::string& name);
+  /// Those of cplot's pictures whose names begin so, in any format.
+  void remove_pictures(const std::string& start);
   std::map<std::int64_t, FrameRecord>& records() { return records_; }
   void save_ledger() const;
 
  private:
   void load_ledger();
-  void remove_all(bool of_model);
+  void remove_if(const std::function<bool(const std::string&)>& chosen);
 
   std::filesystem::path root_;
   int lock_ = -1;

@@ -9,21 +9,16 @@
 
 #include "common/errors.hpp"
 #include "common/spelling.hpp"
+#include "cplot/data/geometry.hpp"
 
 namespace fem::cplot {
 namespace {
 
 using Rule = Quantity::Rule;
 
-/// Dividing by it keeps squares and cubes in range.
-double largest_size(std::span<const double> values) {
-  double largest = 0;
-  for (const double value : values) largest = std::max(largest, std::abs(value));
-  return largest > 0 ? largest : 1;
-}
-
 double length(std::span<const double> vector) {
-  const double unit = largest_size(vector);
+  const double unit = largest_size(vector);  // dividing by it keeps the squares in range
+  if (unit == 0) return 0;
   double sum = 0;
   for (const double value : vector) sum += (value / unit) * (value / unit);
   return unit * std::sqrt(sum);

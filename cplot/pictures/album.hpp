@@ -18,21 +18,27 @@ class Album {
 
   explicit Album(Context& context) : context_(context) {}
 
-  void add(const Picture& picture, bool for_report = true);
+  /// A picture in a folder is a frame of a film, and stays out of the report.
+  void add(const Picture& picture);
   const std::vector<Entry>& entries() const { return entries_; }
+  /// Of all that was written; a film counts once.
+  const std::vector<std::string>& names() const { return names_; }
   /// Made when first needed.
   const Skin& skin();
 
  private:
   Context& context_;
   std::vector<Entry> entries_;
+  std::vector<std::string> names_;
   std::optional<Skin> skin_;
 };
 
-/// The mesh with its supports and loads, and the sets.
-void add_model_pictures(const Context& context, Album& album);
-/// Filled contours and mode shapes.
+/// With its supports and loads.
+void add_mesh_picture(const Context& context, Album& album);
+void add_sets_picture(const Context& context, Album& album);
+/// Filled contours.
 void add_field_pictures(const Context& context, Album& album);
+void add_mode_pictures(const Context& context, Album& album);
 
 /// A chart for each kind of quantity at each place, against the column `x`.
 void add_table_pictures(const Context& context, Album& album, const Table& table, const std::string& x,
@@ -41,8 +47,5 @@ void add_table_pictures(const Context& context, Album& album, const Table& table
 void add_load_picture(const Context& context, Album& album, const Table& history);
 void add_energy_picture(const Context& context, Album& album, const Table& steps);
 void add_convergence_picture(const Context& context, Album& album, const Table& steps);
-
-/// "stage 'load', step 3, time 0.5"
-std::string describe_frame(const Context& context, const FrameEntry& frame);
 
 }  // namespace fem::cplot

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "cplot/data/geometry.hpp"
 #include "cplot/data/options.hpp"
 #include "cplot/pictures/canvas.hpp"
 
@@ -37,15 +38,6 @@ class Camera {
   double scale_ = 1;
 };
 
-inline Point difference(const Point& a, const Point& b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
-inline double dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-inline Point cross(const Point& a, const Point& b) {
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-inline Point unit(const Point& a) {
-  const double length = std::hypot(a[0], a[1], a[2]);
-  return length > 0 ? Point{a[0] / length, a[1] / length, a[2] / length} : a;
-}
 inline Spot spot_of(const Point& projected) { return {projected[0], projected[1]}; }
 
 }  // namespace fem::cplot

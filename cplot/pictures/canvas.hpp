@@ -88,6 +88,7 @@ struct Picture {
 /// The contents of a png, svg or pdf file.
 std::string encode(const Picture& picture, const std::string& format);
 
+inline constexpr double kWidth = 1200;  ///< of every picture
 /// The two lines at the top of every picture.
 inline constexpr double kHeadingHeight = 76;
 void draw_heading(Canvas& canvas, double width, const std::string& title, const std::string& details);

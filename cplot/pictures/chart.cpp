@@ -158,7 +158,6 @@ void draw_chart(Canvas& canvas, const Chart& chart, const Box& box) {
 
 Picture chart_picture(const std::string& name, const std::string& title, const std::string& details,
                       std::vector<Chart> charts) {
-  constexpr double kWidth = 1200;
   const std::size_t columns = charts.size() > 1 ? 2 : 1;
   const std::size_t rows = (charts.size() + columns - 1) / columns;
   const Spot cell{(kWidth - 16) / static_cast<double>(columns), columns == 1 ? 520.0 : 350.0};

@@ -10,11 +10,6 @@
 namespace fem::cplot {
 namespace {
 
-constexpr double kWidth = 1200;
-constexpr Pen kMeshPen{.colour = 0xC0C0C0, .width = 0.6, .opacity = 0.4};
-constexpr Pen kOutlinePen{.colour = 0x111111, .width = 1};
-constexpr Pen kUndeformedPen{.colour = 0xAAAAAA, .width = 1};
-
 /// Bands of colour between levels.
 class Bands {
  public:
@@ -147,8 +142,12 @@ void add_field_picture(const Context& context, Album& album, const Shot& shot) {
   }
   if (frame.header.relative) details += "; motion relative to the ground";
   const bool at_nodes = frame.find(shot.quantity.field)->location == Location::nodes;
+  if (const std::string smoothing = job.describe_smoothing(); !at_nodes && !smoothing.empty())
+    details += "; " + smoothing;
+  const bool hoop = shot.quantity.name == "szz" && job.model().space == Space::axisymmetric;
+  const std::string title = shot.quantity.title + (hoop ? " (hoop)" : "");
   const auto draw = [&](Canvas& canvas) {
-    draw_heading(canvas, kWidth, shot.quantity.title, details);
+    draw_heading(canvas, kWidth, title, details);
     if (skin.dimension < 3)
       canvas.stroke(border_of(skin, camera.project(undeformed)), kUndeformedPen, viewport);
     scene.draw_faces(canvas, [&](Index facet, double value) {
@@ -164,9 +163,7 @@ void add_field_picture(const Context& context, Album& album, const Shot& shot) {
     bands.draw_legend(canvas, {kWidth - 160, area.y, 24, std::min(area.height + 20, 440.0)});
     camera.draw_axes(canvas, {44, height - 36});
   };
-  album.add(
-      {shot.name, shot.quantity.title + " at " + describe_frame(context, shot.frame), kWidth, height, draw},
-      shot.camera == nullptr);
+  album.add({shot.name, title + " at " + describe_frame(context, shot.frame), kWidth, height, draw});
 }
 
 /// The quantity in the last frame that has it and, if it was much larger before, at its peak.
@@ -187,7 +184,7 @@ void add_last_and_peak(const Context& context, Album& album, const Quantity& qua
   // One scale, or what is left after unloading would look as large as the peak.
   const double scale = deformation_scale(context, std::array{*last, has_peak ? *peak : *last});
   const std::string peak_name = quantity.name + "_peak";
-  for (const std::string format : {".png", ".svg", ".pdf"}) context.folder.remove(peak_name + format);
+  context.folder.remove_pictures(peak_name + ".");
   if (has_peak) add_field_picture(context, album, {quantity, *peak, peak_name, scale});
   add_field_picture(context, album, {quantity, *last, quantity.name, scale});
 }
@@ -208,63 +205,12 @@ void add_film(const Context& context, Album& album) {
     camera.include(context.job.positions(frame, scale));
     shots.emplace_back(&entry, quantity);
   }
+  // Frames of an earlier film have another legend.
+  for (const auto& [quantity, legend] : legends)
+    context.folder.remove_pictures("film/" + quantity->name + "_0");
   for (const auto& [frame, quantity] : shots) {
     const std::string name = fmt::format("film/{}_{:06}", quantity->name, frame->number);
     add_field_picture(context, album, {*quantity, *frame, name, scale, legends[quantity], &camera});
-  }
-}
-
-void draw_mode(Canvas& canvas, const Context& context, const Skin& skin, const FrameEntry& entry,
-               const Box& cell) {
-  const JobResults& job = context.job;
-  const Frame frame = job.read(entry, {"displacement"});
-  const double largest = largest_displacement(context, entry);
-  const std::vector<Point> undeformed = job.positions();
-  const std::vector<Point> deformed = job.positions(frame, largest > 0 ? 0.08 * job.size() / largest : 0);
-  Camera camera(context.options, skin.dimension);
-  camera.include(deformed);
-  camera.include(undeformed);
-  camera.fit({24, 44, cell.width - 48, cell.height - 64});
-  const Box viewport = camera.viewport(cell);
-  const Scene scene(skin, camera.project(deformed), viewport,
-                    job.evaluate(quantity_named("displacement"), frame));
-  if (skin.dimension < 3)
-    canvas.stroke(border_of(skin, camera.project(undeformed)), kUndeformedPen, viewport);
-  scene.draw_faces(canvas, [&](Index, double value) {
-    return ramp_colour(largest > 0 ? std::floor(8.999 * value / largest) / 8 : 0);
-  });
-  scene.draw_mesh(canvas, kMeshPen);
-  scene.draw_outline(canvas, {.colour = kOutlinePen.colour, .width = 0.8});
-  canvas.text({24, 18}, describe_frame(context, entry), {.bold = true}, cell.width - 30);
-}
-
-void add_mode_pictures(const Context& context, Album& album) {
-  constexpr std::size_t kPerPicture = 12;
-  std::vector<FrameEntry> all;
-  for (const FrameEntry& frame : context.frames) {
-    if (frame.is_mode() && context.record_of(frame).has_field("displacement")) all.push_back(frame);
-  }
-  Camera camera(context.options, context.job.model().dimension());
-  camera.include(context.job.positions());
-  for (std::size_t first = 0; first < all.size(); first += kPerPicture) {
-    const auto modes = std::span(all).subspan(first, std::min(kPerPicture, all.size() - first));
-    const std::size_t columns = modes.size() == 1 ? 1 : modes.size() <= 4 ? 2 : 3;
-    const std::size_t rows = (modes.size() + columns - 1) / columns;
-    const double width = kWidth / static_cast<double>(columns);
-    const Box cell{0, 0, width, std::round(camera.height_at(width - 48, 0, 0.5 * width) + 0.16 * width) + 64};
-    const auto draw = [&](Canvas& canvas) {
-      draw_heading(
-          canvas, kWidth, "Mode shapes",
-          context.job.title() + ": dark at rest, yellow at the largest motion; cycles per unit time");
-      for (std::size_t i = 0; i < modes.size(); ++i) {
-        const std::size_t row = i / columns;
-        canvas.shifted({width * static_cast<double>(i % columns),
-                        kHeadingHeight + cell.height * static_cast<double>(row)},
-                       [&] { draw_mode(canvas, context, album.skin(), modes[i], cell); });
-      }
-    };
-    album.add({first == 0 ? "modes" : fmt::format("modes_{}", first / kPerPicture + 1), "Mode shapes", kWidth,
-               kHeadingHeight + cell.height * static_cast<double>(rows), draw});
   }
 }
 
@@ -279,7 +225,6 @@ void add_field_pictures(const Context& context, Album& album) {
       add_last_and_peak(context, album, quantity_named(name), true);
     }
   }
-  add_mode_pictures(context, album);
   if (context.options.every_frame) add_film(context, album);
 }
 

@@ -259,6 +259,26 @@ void Scene::draw_faces(Canvas& canvas, const std::function<Colour(Index, double)
 
 void Scene::draw_mesh(Canvas& canvas, const Pen& pen) const { canvas.stroke(mesh_, pen, box_); }
 
+void mark_nodes(const Scene& scene, std::span<const Index> nodes, double gap,
+                const std::function<void(std::size_t, bool)>& mark) {
+  for (const bool visible : {false, true}) {
+    std::set<std::pair<long, long>> taken;  // squares of the picture
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      const Point& at = scene.at(nodes[i]);
+      if (!scene.is_in_view(at) || scene.is_visible(at) != visible) continue;
+      if (taken.emplace(std::lround(at[0] / gap), std::lround(at[1] / gap)).second) mark(i, visible);
+    }
+  }
+}
+
+void draw_dots(Canvas& canvas, const Scene& scene, std::span<const Index> nodes, Colour colour,
+               double radius) {
+  mark_nodes(scene, nodes, 2.4 * radius, [&](std::size_t i, bool visible) {
+    canvas.disc(spot_of(scene.at(nodes[i])), visible ? radius : 0.8 * radius,
+                mix(colour, kWhite, visible ? 0 : 0.55));
+  });
+}
+
 std::vector<Path> border_of(const Skin& skin, std::span<const Point> projected) {
   std::vector<Path> paths;
   for (const Skin::Edge& edge : skin.edges) {

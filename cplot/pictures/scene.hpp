@@ -5,6 +5,11 @@
 
 namespace fem::cplot {
 
+/// Over filled contours.
+inline constexpr Pen kMeshPen{.colour = 0xC0C0C0, .width = 0.6, .opacity = 0.4};
+inline constexpr Pen kOutlinePen{.colour = 0x111111, .width = 1};
+inline constexpr Pen kUndeformedPen{.colour = 0xAAAAAA, .width = 1};
+
 /// A skin as a camera sees it. Faces go through a depth buffer into an image, so that hidden parts are
 /// exact and a file's size does not follow the mesh's; edges stay lines.
 class Scene {
@@ -54,6 +59,12 @@ class Scene {
   std::vector<Pixel> pixels_;
   std::vector<Path> mesh_, outline_;
 };
+
+/// Calls `mark(i, visible)` for a choice of the nodes about `gap` pixels apart, the hidden ones first.
+void mark_nodes(const Scene& scene, std::span<const Index> nodes, double gap,
+                const std::function<void(std::size_t, bool)>& mark);
+void draw_dots(Canvas& canvas, const Scene& scene, std::span<const Index> nodes, Colour colour,
+               double radius);
 
 /// The borders of plane elements, and the line elements.
 std::vector<Path> border_of(const Skin& skin, std::span<const Point> projected);

@@ -30,7 +30,8 @@ struct ColumnName {
 };
 
 bool is_coordinate(const Column& column) {
-  return std::ranges::count(std::array{"stage", "step", "time", "distance", "x", "y", "z"}, column.name) > 0;
+  return std::ranges::count(std::array{"stage", "step", "time", "mode", "distance", "x", "y", "z"},
+                            column.name) > 0;
 }
 
 const Column& column_named(const Table& history, const std::string& name) {
@@ -41,9 +42,8 @@ const Column& column_named(const Table& history, const std::string& name) {
 }
 
 std::string motion_note(const Context& context) {
-  const bool relative =
-      std::ranges::any_of(context.frames, [](const FrameEntry& f) { return f.header.relative; });
-  return context.job.title() + (relative ? "; motion relative to the ground, unless called absolute" : "");
+  return context.job.title() +
+         (context.has_ground_motion() ? "; motion relative to the ground, unless called absolute" : "");
 }
 
 /// The first solve and the last few, of what may be millions.
@@ -62,6 +62,17 @@ Table sample_of_residuals(const Context& context, const Table& steps) {
     }
     return keeping;
   });
+}
+
+/// Within a stage.
+bool step_varies(const Table& steps) {
+  const Column* dt = steps.find("dt");
+  const std::vector<double>& stage = steps.columns[0].values;
+  for (std::size_t row = 2; dt != nullptr && row < steps.rows(); ++row) {
+    const double change = dt->values[row] - dt->values[row - 1];
+    if (stage[row] == stage[row - 1] && std::abs(change) > 1e-6 * dt->values[row]) return true;
+  }
+  return false;
 }
 
 Chart residual_chart(const Table& residuals) {
@@ -83,7 +94,7 @@ void add_table_pictures(const Context& context, Album& album, const Table& table
   constexpr std::size_t kCharts = 8;
   constexpr std::size_t kCurves = 7;
   const Column* abscissa = table.find(x);
-  if (abscissa == nullptr || table.rows() < 3) return;
+  if (abscissa == nullptr) return;
   std::vector<Chart> charts;
   for (const Column& column : table.columns) {
     if (is_coordinate(column)) continue;
@@ -119,7 +130,7 @@ void add_load_picture(const Context& context, Album& album, const Table& history
   const std::vector<Stage>& stages = context.job.model().stages;
   if (history.rows() < 3 || std::ranges::count(stages, StageType::statics, &Stage::type) == 0) return;
   std::vector<Chart> charts;
-  std::list<std::vector<double>> reversed;
+  std::list<std::vector<double>> signed_values;
   for (const Column& force : history.columns) {
     const ColumnName reaction(force.name);
     if (reaction.kind != "reaction" || charts.size() == 4) continue;
@@ -132,12 +143,16 @@ void add_load_picture(const Context& context, Album& album, const Table& history
       if (std::abs(product) > std::abs(work)) std::tie(motion, work) = std::pair(&column, product);
     }
     if (motion == nullptr) continue;
-    // A reaction at a fixed support opposes the load.
-    std::vector<double>& load = reversed.emplace_back(force.values);
-    for (double& value : load) value = work < 0 ? -value : value;
-    charts.push_back({"displacement " + motion->name,
-                      (work < 0 ? "load, −" : "load, ") + force.name,
-                      {{force.name, motion->values, load}}});
+    // Both grow upwards and to the right, whichever way the load points. A fixed support opposes it.
+    const bool backwards = -std::ranges::min(motion->values) > std::ranges::max(motion->values);
+    const auto axis = [&](const Column& column, bool reverse, const std::string& title) {
+      std::vector<double>& values = signed_values.emplace_back(column.values);
+      for (double& value : values) value = reverse ? -value : value;
+      return std::pair(title + (reverse ? ", −" : ", ") + column.name, std::span<const double>(values));
+    };
+    const auto [x_title, x] = axis(*motion, backwards, "displacement");
+    const auto [y_title, y] = axis(force, backwards != (work < 0), "load");
+    charts.push_back({x_title, y_title, {{force.name, x, y}}});
   }
   if (charts.empty()) return;
   album.add(chart_picture("load_displacement", "Load against displacement", context.job.title(), charts));
@@ -167,8 +182,7 @@ void add_convergence_picture(const Context& context, Album& album, const Table& 
     const Column* column = steps.find(name);
     if (column == nullptr || steps.rows() < 3) return;
     const auto values = std::span(column->values).subspan(1);
-    const auto [low, high] = std::ranges::minmax(values);
-    if (counts ? high <= 1 : name == "dt" ? high - low <= 1e-6 * high : high <= 0) return;
+    if (std::ranges::max(values) <= (counts ? 1 : 0)) return;
     charts.push_back(
         {"time", title, {{title, std::span(time->values).subspan(1), values}}, name == "residual", counts});
   };
@@ -179,7 +193,7 @@ void add_convergence_picture(const Context& context, Album& album, const Table& 
   const Column* linear = steps.find("linear_iterations");
   if (newton && linear && linear->values != newton->values)
     add("linear_iterations", "linear iterations in a step", true);
-  add("dt", "time step", false);
+  if (step_varies(steps)) add("dt", "time step", false);
   const Table residuals = sample_of_residuals(context, steps);
   if (residuals.rows() > 1) charts.push_back(residual_chart(residuals));
   if (!charts.empty()) album.add(chart_picture("convergence", "Convergence", context.job.title(), charts));

@@ -73,8 +73,9 @@ TEST(Report, HoldsThePeaksTheEnergyAndThePictures) {
   job.solve("--residuals --set solver.method=pcg");
   job.plot();
   const std::string page = job.read("job.vtk/report.html");
-  for (const char* words : {"Completed", "Von Mises stress</td><td>3<", "Displacement</td><td>0.12<",
-                            "internal energy</td><td>0</td><td>0.36<", "total: 6, 0"}) {
+  for (const char* words :
+       {"Completed", "Von Mises stress</td><td>3<", "Displacement</td><td>0.12<",
+        "internal energy</td><td>0</td><td>0.36<", "total: 6, 0", "ux, uy = 0 at 3 nodes"}) {
     EXPECT_NE(page.find(words), std::string::npos) << words;
   }
   for (const std::string name :
@@ -96,6 +97,18 @@ TEST(Report, SaysWhetherTheRunIsToComeGoingOrFailed) {
   job.write("job.out/summary.json",
             R"({"status": "failed", "message": "it <b>broke", "warnings": 3, "stages": 1})");
   EXPECT_TRUE(says("it &#60;b&#62;broke"));
+  job.write("job.out/summary.json", R"({"status": "completed", "fingerprint": "another"})");
+  EXPECT_FALSE(says("Completed"));
+}
+
+TEST(Report, SaysWhatMayHideAPeak) {
+  MadeUpJob job(R"(&model space = '1d' / &block name = 'b', element = 'bar2', divisions = 1, box = 0, 1 /
+    &material young = 1, poisson = 0, yield = 9 / &section area = 1 / &fix / &analysis type = 'static' /)");
+  for (const int step : {1, 2}) job.add_frame(at_time(step, step), {tension(step)});
+  job.plot("--only report --frames 0");
+  const std::string page = job.read("job.vtk/report.html");
+  for (const char* words : {"leaves out 1 frame,", "--smoothing extrapolate"})
+    EXPECT_NE(page.find(words), std::string::npos) << words;
 }
 
 TEST(Report, UsersTextStaysText) {

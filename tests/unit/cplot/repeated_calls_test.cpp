@@ -91,6 +91,34 @@ TEST_F(Series, ResultsOfAnotherVersionAreNoticedAndThenReplaced) {
   EXPECT_TRUE(job.has("job.vtk/frames/mine.txt"));
 }
 
+TEST_F(Series, NothingIsLeftOfFramesThatAResumedRunReplaced) {
+  add_frames(3);
+  job.plot("--near 4,0");
+  std::filesystem::remove(job.path("job.out/frame_000002.h5"));
+  job.plot("--only contours");
+  for (const std::string name : {"job.pvd", "nodes.csv", "mises.png", "report.html"})
+    EXPECT_FALSE(job.has("job.vtk/" + name)) << name;
+}
+
+TEST_F(Series, AFilmOrATableIsNotMixedWithAnEarlierOne) {
+  add_frames(2);
+  job.plot("--only pictures --every-frame --near 4,0");
+  ASSERT_TRUE(job.has("job.vtk/nodes.png"));
+  job.plot("--only series --near 0,0");
+  EXPECT_FALSE(job.has("job.vtk/nodes.png"));
+  job.plot("--only pictures --every-frame --frames 1");
+  EXPECT_EQ(job.shell("ls job.vtk/film").out, "mises_000001.png\n");
+}
+
+TEST_F(Series, ARefusedCallCostsNoFile) {
+  add_frames(2);
+  job.plot("--only series,contours");
+  expect_refusal("--fields temperature", "hold no temperature");
+  expect_refusal("--contour temperature", "hold no temperature");
+  EXPECT_TRUE(job.has("job.vtk/contours.pvd"));
+  EXPECT_THAT(job.vtk("frames/frame_000001.vtu").point_arrays, Contains(Key("stress")));
+}
+
 TEST_F(Series, ALineStillBeingWrittenIsLeftOut) {
   add_frames(1);
   job.write("job.out/history.csv", "stage,step,time,\"a,<\"\"&.ux\"\n1,0,0,1e-320\n1,1,0.5,0.25\n1,2,1,0.5");
@@ -105,7 +133,12 @@ TEST_F(Series, MistakesGetOneLineWithTheCure) {
   add_frames(2);
   for (const auto& [flags, words] : std::map<std::string, std::string>{
            {"--contour misses", "Did you mean 'mises'"},
-           {"--only series --contour temperature", "hold no temperature"},
+           {"--only series --contour sxx", "no effect with --only series. Add contours"},
+           {"--only pictures --fields stress", "no effect"},
+           {"--only mesh --frames 1", "no effect"},
+           {"--only contours --format pdf", "no effect"},
+           {"--line 1,1,1,1", "ends are the same"},
+           {"--near 1,1 --quantities mach", "hold no mach"},
            {"--fields stres", "Did you mean 'stress'"},
            {"--frames 7", "from 0 to 1"},
            {"--frames 0:1:0", "FIRST:LAST:STRIDE"},

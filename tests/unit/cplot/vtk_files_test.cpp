@@ -161,7 +161,7 @@ TEST(VtkFiles, StressJumpsWhereMaterialsMeetAndAHistoryThereIsTheMean) {
     &fix set = 'left' / &fix set = 'right', dofs = 'x', value = 0.02 /
     &analysis type = 'static', steps = 2 / &history name = 'joint', near = 1, 1, quantities = 'mises', 'ux' /)");
   job.solve();
-  job.plot("--only series --near 1.1,0.9");
+  job.plot("--only series --near 1.1,0.9 --line 0,1,2,1 --samples 30");
   const VtkFile frame = job.vtk(read_collection(job.path("job.vtk/job.pvd")).back().file);
   EXPECT_EQ(frame.points.size(), 12U);
   Numbers at_joint;
@@ -171,6 +171,7 @@ TEST(VtkFiles, StressJumpsWhereMaterialsMeetAndAHistoryThereIsTheMean) {
   EXPECT_THAT(at_joint, UnorderedElementsAre(DoubleNear(1, 1e-9), DoubleNear(3, 1e-9)));
   EXPECT_THAT(frame.cell_arrays.at("material").values, UnorderedElementsAre(1, 1, 2, 2));
   EXPECT_THAT(job.column("job.vtk/nodes.csv", "node5.mises"), Pointwise(DoubleNear(1e-9), Numbers{0, 1, 2}));
+  EXPECT_THAT(job.column("job.vtk/line.csv", "sxx"), Each(DoubleNear(2, 1e-9)));
   EXPECT_EQ(job.vtk("history.vtt").point_arrays.at("joint.mises").values, job.history("joint.mises"));
 }
 
@@ -191,6 +192,7 @@ TEST(VtkFiles, EachBarOfATrussHasItsOwnStress) {
   wanted.resize(12, std::sqrt(0.5));
   wanted.resize(14, 1);
   EXPECT_THAT(stresses, Pointwise(DoubleNear(1e-9), wanted));
+  EXPECT_THAT(job.column("job.vtk/line.csv", "sxx"), Each(DoubleNear(0.5, 1e-9)));
 }
 
 // A force of 100 passes through sections of 4, 1 and 4.
@@ -206,8 +208,8 @@ TEST(VtkFiles, StressJumpsAtAStepOfThicknessOrArea) {
       &force set = 'b.xmax', value = 100, total = T / &analysis type = 'static' /)"));
     job.solve();
     job.plot("--only series --line 0,0,0,3,0,0 --samples 7");
-    EXPECT_NEAR(std::ranges::max(job.vtk("frames/frame_000001.vtu").point_arrays.at("mises").values), 100,
-                1e-7);
+    EXPECT_THAT(job.column("job.vtk/line.csv", "sxx"),
+                Pointwise(DoubleNear(1e-7), Numbers{25, 25, 62.5, 100, 62.5, 25, 25}));
   }
 }
 
@@ -265,6 +267,24 @@ TEST(VtkFiles, ModesAreNumberedStepsScaledToATenthOfTheModel) {
     EXPECT_NEAR(sum_of(job.vtk("modes/" + file).cell_sizes),
                 2 * (4 + 0.1 * std::hypot(4, 2) * std::cos(2 * M_PI * cycles)), 1e-9);
   }
+}
+
+TEST(VtkFiles, ALineIsOfTheLastStateUnlessOnlyModesAreChosen) {
+  MadeUpJob job(kStaticPlate + "&analysis type = 'modal', modes = 1 /");
+  job.add_frame(at_time(1), {stretch(1), tension(1)});
+  job.add_frame(at_time(2, 2), {stretch(2)});
+  FrameHeader mode = at_time(2);
+  mode.stage = 2;
+  mode.mode = 1;
+  job.add_frame(mode, {stretch(1e3)});
+  const auto line_of = [&](const std::string& flags, const std::string& column) {
+    job.plot("--only series --line 0,0,4,0 --samples 2 " + flags);
+    return job.column("job.vtk/line.csv", column).back();
+  };
+  EXPECT_NEAR(line_of("", "ux"), 8, 1e-9);
+  EXPECT_EQ(line_of("--quantities sxx", "time"), 1);
+  EXPECT_EQ(line_of("--frames last", "mode"), 1);
+  EXPECT_THAT(job.cplot("--frames last --contour ux").err, HasSubstr("does not apply to modes"));
 }
 
 TEST(VtkFiles, AutomaticLevelsAreRoundAndInsideTheRange) {

@@ -4,8 +4,6 @@
 #include <map>
 
 #include "common/enum_names.hpp"
-#include "common/errors.hpp"
-#include "common/spelling.hpp"
 #include "cplot/data/text.hpp"
 #include "cplot/pictures/album.hpp"
 #include "cplot/pictures/scene.hpp"
@@ -14,7 +12,6 @@
 namespace fem::cplot {
 namespace {
 
-constexpr double kWidth = 1200;
 constexpr double kKeyWidth = 270;
 constexpr double kArrowLength = 42;
 
@@ -23,37 +20,16 @@ Colour material_colour(Index material) {
   return material < 0 ? kGrey : kTints[material % kTints.size()];
 }
 
-/// Admits at most one mark to each square of the picture.
-class Spacing {
- public:
-  explicit Spacing(double gap) : gap_(gap) {}
-  bool admits(const Point& at) {
-    return taken_.emplace(std::lround(at[0] / gap_), std::lround(at[1] / gap_)).second;
-  }
-
- private:
-  double gap_;
-  std::set<std::pair<long, long>> taken_;
-};
-
-/// Calls `mark(i, visible)` for a well spaced choice of the nodes, the hidden ones first.
-void mark_nodes(const Scene& scene, std::span<const Index> nodes, double gap,
-                const std::function<void(std::size_t, bool)>& mark) {
-  for (const bool visible : {false, true}) {
-    Spacing spacing(gap);
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      const Point& at = scene.at(nodes[i]);
-      if (scene.is_in_view(at) && scene.is_visible(at) == visible && spacing.admits(at)) mark(i, visible);
+/// Their share of a spread load is small, and on a brick even points against it.
+std::vector<bool> quadratic_corners(const Model& model) {
+  std::vector<bool> corners(model.node_count());
+  for (const ElementBlock& block : model.blocks) {
+    const ShapeInfo& shape = info(shape_of(block.type));
+    for (Index element = 0; shape.nodes > shape.corners && element < block.size(); ++element) {
+      for (const Index node : block.nodes_of(element).first(shape.corners)) corners[node] = true;
     }
   }
-}
-
-void draw_dots(Canvas& canvas, const Scene& scene, std::span<const Index> nodes, Colour colour,
-               double radius) {
-  mark_nodes(scene, nodes, 2.4 * radius, [&](std::size_t i, bool visible) {
-    canvas.disc(spot_of(scene.at(nodes[i])), visible ? radius : 0.8 * radius,
-                mix(colour, kWhite, visible ? 0 : 0.55));
-  });
+  return corners;
 }
 
 /// A wedge whose tip is at the node, pointing along `direction`.
@@ -79,8 +55,9 @@ class MeshPicture {
   void operator()(Canvas& canvas) {
     key_rows_ = colours_ = 0;
     draw_heading(canvas, kWidth, context_.job.title(),
-                 fmt::format("{}, {}, {}", counted(model_.node_count(), "node"),
-                             counted(model_.element_count(), "element"), enum_name(model_.space)));
+                 fmt::format("{}, {}, {}{}", counted(model_.node_count(), "node"),
+                             counted(model_.element_count(), "element"), enum_name(model_.space),
+                             model_.space == Space::axisymmetric ? " about y" : ""));
     scene_.draw_faces(canvas, [&](Index facet, double) {
       const Colour tint = material_colour(skin_.materials[facet]);
       return skin_.facets[facet].shape == Shape::line2 ? mix(tint, 0, 0.25) : tint;
@@ -180,8 +157,7 @@ class MeshPicture {
       std::copy_n(&load.values[dimension * i], dimension, sum.begin());
       return sum;
     };
-    double largest = 0;
-    for (const double value : load.values) largest = std::max(largest, std::abs(value));
+    const double largest = largest_size(load.values);
     if (largest == 0) return;
     // Nodal shares of a volume load vary with the mesh, even in sign; the resultant says more.
     if (load.kind == LoadKind::gravity || load.kind == LoadKind::body_force) {
@@ -198,11 +174,13 @@ class MeshPicture {
         });
       }
     }
+    const std::vector<bool> corners = quadratic_corners(model_);
     std::vector<Index> nodes;
     std::vector<Point> arrows;
     for (std::size_t i = 0; i < load.nodes.size(); ++i) {
       const Point f = force(i);
       if (std::hypot(f[0], f[1], f[2]) < 1e-3 * largest) continue;
+      if (load.kind != LoadKind::force && corners[load.nodes[i]]) continue;
       nodes.push_back(load.nodes[i]);
       arrows.push_back(camera_.turn({f[0] / largest, f[1] / largest, f[2] / largest}));
     }
@@ -271,7 +249,12 @@ class MeshPicture {
   int colours_ = 0;
 };
 
-void add_mesh_picture(const Context& context, Album& album, Camera camera, std::span<const Point> positions) {
+}  // namespace
+
+void add_mesh_picture(const Context& context, Album& album) {
+  const std::vector<Point> positions = context.job.positions();
+  Camera camera(context.options, context.job.model().dimension());
+  camera.include(positions);
   constexpr double kMargin = 64;
   const Model& model = context.job.model();
   const double width = kWidth - kKeyWidth - 2 * kMargin;
@@ -283,86 +266,6 @@ void add_mesh_picture(const Context& context, Album& album, Camera camera, std::
   const Scene scene(album.skin(), camera.project(positions), camera.viewport({0, 0, kWidth, total}));
   album.add({"mesh", "The mesh, with its materials, supports and loads", kWidth, total,
              MeshPicture(context, album.skin(), camera, scene, total)});
-}
-
-std::vector<const Set*> chosen_sets(const Context& context) {
-  const std::vector<Set>& all = context.job.model().sets;
-  std::vector<std::string> names;
-  std::vector<const Set*> sets;
-  for (const Set& set : all) {
-    names.push_back(lower_case(set.name));
-    if (context.options.sets.empty() && names.back() != "all") sets.push_back(&set);
-  }
-  for (const std::string& name : context.options.sets) {
-    const auto found = std::ranges::find(names, lower_case(name));
-    if (found == names.end())
-      throw InputError("--sets: there is no set '" + name + "'." + suggestion(name, names));
-    sets.push_back(&all[found - names.begin()]);
-  }
-  return sets;
-}
-
-void draw_set(Canvas& canvas, const Model& model, const Skin& skin, const Scene& scene, const Set& set) {
-  constexpr Colour kMark = 0xD55E00;
-  std::vector<bool> in_set(model.element_count());
-  for (const Index element : set.elements) in_set[element] = true;
-  std::vector<Index> first_elements{0};
-  for (const ElementBlock& block : model.blocks)
-    first_elements.push_back(first_elements.back() + block.size());
-  scene.draw_faces(canvas, [&](Index f, double) {
-    const bool marked = in_set[first_elements[skin.facets[f].block] + skin.facets[f].element];
-    return marked ? mix(kMark, kWhite, 0.4) : skin.facets[f].shape == Shape::line2 ? 0xBBBBBB : 0xF0F0F0;
-  });
-  scene.draw_outline(canvas, {.colour = kGrey, .width = 0.8});
-  if (set.elements.empty()) draw_dots(canvas, scene, set.nodes, kMark, set.nodes.size() < 30 ? 3 : 1.8);
-}
-
-void add_sets_picture(const Context& context, Album& album, Camera camera, std::span<const Point> positions) {
-  constexpr std::size_t kMost = 24;
-  std::vector<const Set*> sets = chosen_sets(context);
-  if (sets.empty()) return;
-  std::string details = "Elements are tinted and nodes are dots, paler where hidden";
-  if (sets.size() > kMost) {
-    details += fmt::format(". The first {} of {} sets: choose others with --sets", kMost, sets.size());
-    sets.resize(kMost);
-  }
-  const std::size_t columns = sets.size() <= 3   ? sets.size()
-                              : sets.size() == 4 ? 2
-                              : sets.size() <= 6 ? 3
-                                                 : 4;
-  const double width = std::floor((kWidth - 24) / static_cast<double>(columns));
-  const double inner = camera.height_at(width - 48, 30, std::min(0.75 * width, 560.0));
-  camera.fit({24, 58, width - 48, inner});
-  const Box cell{0, 0, width, inner + 78};
-  const Scene scene(album.skin(), camera.project(positions), camera.viewport(cell));
-  const auto draw = [&](Canvas& canvas) {
-    draw_heading(canvas, kWidth, "Sets", details);
-    for (std::size_t i = 0; i < sets.size(); ++i) {
-      const Set& set = *sets[i];
-      const std::size_t row = i / columns;
-      const Spot corner{width * static_cast<double>(i % columns),
-                        kHeadingHeight + cell.height * static_cast<double>(row)};
-      canvas.shifted(corner, [&] {
-        draw_set(canvas, context.job.model(), album.skin(), scene, set);
-        std::string size = counted(std::ssize(set.nodes), "node");
-        if (!set.elements.empty()) size += ", " + counted(std::ssize(set.elements), "element");
-        canvas.text({24, 14}, set.name, {.bold = true}, width - 30);
-        canvas.text({24, 33}, size, {.size = 12, .colour = kGrey}, width - 30);
-      });
-    }
-  };
-  const std::size_t rows = (sets.size() + columns - 1) / columns;
-  album.add({"sets", "The sets", kWidth, kHeadingHeight + cell.height * static_cast<double>(rows), draw});
-}
-
-}  // namespace
-
-void add_model_pictures(const Context& context, Album& album) {
-  const std::vector<Point> positions = context.job.positions();
-  Camera camera(context.options, context.job.model().dimension());
-  camera.include(positions);
-  add_mesh_picture(context, album, camera, positions);
-  add_sets_picture(context, album, camera, positions);
 }
 
 }  // namespace fem::cplot

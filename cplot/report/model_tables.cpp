@@ -1,0 +1,122 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "common/enum_names.hpp"
+#include "cplot/data/text.hpp"
+#include "cplot/report/page.hpp"
+
+namespace fem::cplot {
+namespace {
+
+std::string text_of(const Formula& formula) {
+  return formula.is_constant() ? number_text(formula.constant, 6) : formula.text;
+}
+
+std::string describe_material(const Material& material) {
+  Row parts;
+  const auto add = [&](const char* name, const Formula& value) {
+    if (value != Formula{}) parts.push_back(fmt::format("{} {}", name, text_of(value)));
+  };
+  if (material.model != MaterialModel::elastic) parts.emplace_back(enum_name(material.model));
+  if (material.lambda.is_constant() && material.mu.is_constant() && material.mu.constant > 0) {
+    const double poisson = material.lambda.constant / (2 * (material.lambda.constant + material.mu.constant));
+    parts.push_back(fmt::format("young {}, poisson {}",
+                                number_text(2 * material.mu.constant * (1 + poisson), 6),
+                                number_text(poisson, 6)));
+  } else {
+    add("lambda", material.lambda);
+    add("mu", material.mu);
+  }
+  add("density", material.density);
+  add("expansion", material.expansion);
+  add("yield", material.yield);
+  add("hardening", material.hardening);
+  add("kinematic", material.kinematic);
+  add("saturation", material.saturation_stress);
+  if (!material.curve.empty())
+    parts.push_back("a hardening curve of " + counted(std::ssize(material.curve) / 2, "point"));
+  add("conductivity", material.conductivity);
+  add("specific_heat", material.specific_heat);
+  add("gamma", {material.gamma, ""});
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+std::string describe_total(const Load& load) {
+  std::vector<double> sums(load.values.size() / load.nodes.size());
+  double sizes = 0;
+  for (std::size_t i = 0; i < load.values.size(); ++i) {
+    sums[i % sums.size()] += load.values[i];
+    sizes += std::abs(load.values[i]);
+  }
+  Row totals;
+  for (const double sum : sums) totals.push_back(number_text(std::abs(sum) < 1e-12 * sizes ? 0 : sum, 6));
+  return fmt::format("total: {}", fmt::join(totals, ", "));
+}
+
+std::string describe_range(std::span<const double> values) {
+  const auto [low, high] = std::ranges::minmax(values);
+  return number_text(low, 6) + (high > low ? " to " + number_text(high, 6) : "");
+}
+
+std::string describe_load(const Load& load) {
+  if (!load.values.empty())
+    return load.kind == LoadKind::temperature ? "rise: " + describe_range(load.values) : describe_total(load);
+  static const std::map<LoadKind, Row> names{
+      {LoadKind::convection, {"coefficient ", "ambient "}},
+      {LoadKind::radiation, {"emissivity ", "ambient ", "stefan_boltzmann "}},
+      {LoadKind::far_field, {"density ", "velocity ", "", "pressure "}}};
+  Row parts = names.contains(load.kind) ? names.at(load.kind) : Row(load.formulas.size());
+  parts.resize(std::min(parts.size(), load.formulas.size()));
+  for (std::size_t i = 0; i < parts.size(); ++i) parts[i] += text_of(load.formulas[i]);
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+std::vector<Row> action_rows(const Model& model) {
+  std::vector<Row> rows;
+  const auto row_of = [&](const std::string& label, const std::string& size, const Timing& timing) {
+    std::vector<Index> stages = timing.stages;
+    for (Index& stage : stages) ++stage;
+    return Row{label, size, timing.time ? text_of(*timing.time) : "",
+               fmt::format("{}", fmt::join(stages, ", "))};
+  };
+  Row last;
+  std::string unknowns;  // those that are held alike share a row
+  for (const Support& support : model.supports) {
+    if (support.values.empty()) continue;
+    const Row row =
+        row_of(support.label,
+               " = " + describe_range(support.values) + " at " + counted(std::ssize(support.nodes), "node"),
+               support.timing);
+    const std::string unknown = std::array{"ux", "uy", "uz", "temperature"}[support.dof];
+    if (row == last) rows.pop_back();
+    unknowns = row == last ? fmt::format("{}, {}", unknowns, unknown) : unknown;
+    last = row;
+    rows.emplace_back(row)[1].insert(0, unknowns);
+  }
+  for (const Load& load : model.loads) rows.push_back(row_of(load.label, describe_load(load), load.timing));
+  return rows;
+}
+
+}  // namespace
+
+void add_model(Page& page, const Model& model) {
+  page.add("h2", "Model");
+  std::map<std::string_view, std::int64_t> counts;
+  for (const ElementBlock& block : model.blocks) counts[name_of(block.type)] += block.size();
+  Row elements;
+  for (const auto& [name, count] : counts) elements.push_back(fmt::format("{} {}", counted(count, ""), name));
+  page.table({"Space", "Nodes", "Elements"},
+             {{{std::string(enum_name(model.space)), counted(model.node_count(), ""),
+                fmt::format("{}", fmt::join(elements, ", "))}}});
+  std::vector<Row> rows;
+  for (const Material& material : model.materials) {
+    rows.push_back({fmt::format("{}. {}", rows.size() + 1, material.name), describe_material(material)});
+  }
+  page.table({"Material", "Properties"}, rows);
+  page.table({"Support or load", "Value", "Factor in time", "Stages"}, action_rows(model));
+}
+
+}  // namespace fem::cplot
