@@ -17,7 +17,8 @@ struct Hex8Basis {
   static constexpr int kNodes = 8;
   static constexpr int kPoints = 8;
   static constexpr int kValues = 12;
-  static constexpr double kScale = 0.5;
+  static constexpr double kNear = 0.5 + 0.5 * std::numbers::inv_sqrt3;  // an end's weight at its Gauss point
+  static constexpr double kScale = 0.5 * kNear * kNear;
   static constexpr double kWeight = 1;
 
   static constexpr int place(int point, int direction) {
@@ -58,14 +59,14 @@ struct Hex8Basis {
        {{{0, 3}, {1, 2}, {4, 7}, {5, 6}}},
        {{{0, 4}, {1, 5}, {3, 7}, {2, 6}}}}};
 
-  /// From a square's corners to its Gauss points. The map is symmetric.
+  /// From a square's corners to its Gauss points, but for a factor that is left to kScale. It is symmetric.
   template <class T>
   CONTINUUM_INLINE static void interpolate(std::array<T, 4>& v) {
-    const T inward(static_cast<typename T::value_type>(0.5 - 0.5 * std::numbers::inv_sqrt3));
+    const T far(static_cast<typename T::value_type>((1 - kNear) / kNear));
     const auto mix = [&](T& a, T& b) {
-      const T difference = b - a;
-      a += inward * difference;
-      b -= inward * difference;
+      const T first = a + far * b;
+      b += far * a;
+      a = first;
     };
     mix(v[0], v[1]);
     mix(v[2], v[3]);

@@ -153,9 +153,10 @@ struct RateLaw : IncrementalLaw {
     const T both = T(1.0) / (secant * (T(1.0) + secant));
     const T cosine = both * (T(1.0) + secant);
     // The diagonal is written as 1 - ..., so that it is exact when nothing turns.
-    return {{T(1.0) - both * (y * y + z * z), both * x * y - cosine * z, both * x * z + cosine * y,  //
-             both * x * y + cosine * z, T(1.0) - both * (x * x + z * z), both * y * z - cosine * x,  //
-             both * x * z - cosine * y, both * y * z + cosine * x, T(1.0) - both * (x * x + y * y)}};
+    return {
+        T(1.0) - both * (y * y + z * z), both * x * y - cosine * z,       both * x * z + cosine * y,  //
+        both * x * y + cosine * z,       T(1.0) - both * (x * x + z * z), both * y * z - cosine * x,  //
+        both * x * z - cosine * y,       both * y * z + cosine * x,       T(1.0) - both * (x * x + y * y)};
   }
 };
 

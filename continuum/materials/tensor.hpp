@@ -17,6 +17,17 @@ template <class T, int N>
 struct Tensor {
   std::array<T, N> c;
 
+  // GCC copies an aggregate of this size with a call to memcpy, which also spills every register.
+  Tensor() = default;
+  template <class... Rest>
+  requires(sizeof...(Rest) == N - 1) CONTINUUM_INLINE Tensor(const T& first, const Rest&... rest)
+      : c{first, rest...} {}
+  CONTINUUM_INLINE Tensor(const Tensor& other) { other.store(c.data()); }
+  CONTINUUM_INLINE Tensor& operator=(const Tensor& other) {
+    other.store(c.data());
+    return *this;
+  }
+
   CONTINUUM_INLINE static Tensor load(const T* from) {
     Tensor result;
     CONTINUUM_UNROLL for (int i = 0; i < N; ++i) result.c[i] = from[i];
@@ -76,25 +87,29 @@ CONTINUUM_INLINE Symmetric<T> deviator(const Symmetric<T>& a) {
 
 template <class T>
 CONTINUUM_INLINE Matrix<T> transpose(const Matrix<T>& a) {
-  return {{a(0, 0), a(1, 0), a(2, 0), a(0, 1), a(1, 1), a(2, 1), a(0, 2), a(1, 2), a(2, 2)}};
+  return {a(0, 0), a(1, 0), a(2, 0), a(0, 1), a(1, 1), a(2, 1), a(0, 2), a(1, 2), a(2, 2)};
 }
 
 template <class T>
 CONTINUUM_INLINE Matrix<T> full(const Symmetric<T>& a) {
-  return {{a(0, 0), a(0, 1), a(0, 2), a(1, 0), a(1, 1), a(1, 2), a(2, 0), a(2, 1), a(2, 2)}};
+  return {a(0, 0), a(0, 1), a(0, 2), a(1, 0), a(1, 1), a(1, 2), a(2, 0), a(2, 1), a(2, 2)};
 }
 
 template <class T>
 CONTINUUM_INLINE Symmetric<T> symmetric_part(const Matrix<T>& a) {
   const T half(0.5);
-  return {{a(0, 0), a(1, 1), a(2, 2), half * (a(0, 1) + a(1, 0)), half * (a(1, 2) + a(2, 1)),
-           half * (a(0, 2) + a(2, 0))}};
+  return {a(0, 0),
+          a(1, 1),
+          a(2, 2),
+          half * (a(0, 1) + a(1, 0)),
+          half * (a(1, 2) + a(2, 1)),
+          half * (a(0, 2) + a(2, 0))};
 }
 
 /// A matrix that is known to be symmetric; the compiler drops the work on its other half.
 template <class T>
 CONTINUUM_INLINE Symmetric<T> upper_half(const Matrix<T>& a) {
-  return {{a(0, 0), a(1, 1), a(2, 2), a(0, 1), a(1, 2), a(0, 2)}};
+  return {a(0, 0), a(1, 1), a(2, 2), a(0, 1), a(1, 2), a(0, 2)};
 }
 
 template <class T, int N, int M>
