@@ -10,6 +10,7 @@
 #include "common/spelling.hpp"
 #include "continuum/core/launch.hpp"
 #include "continuum/core/timers.hpp"
+#include "continuum/operators/body.hpp"
 
 namespace fem::continuum {
 
@@ -38,8 +39,7 @@ void refuse_if_serial(const Stage& stage, const SolverSettings& solver) {
                       solver.preconditioner != Preconditioner::jacobi;
   if (sweeps && solver.ordering == SolverSettings::Ordering::natural)
     refuse("ordering = 'natural'", "ordering = 'coloured'");
-  if (stage.integrator.name == Integrator::ebe_one_pass || stage.integrator.name == Integrator::ebe_two_pass)
-    refuse("an element-by-element integrator", "integrator = 'trapezoidal'");
+  if (splits_by_elements(stage)) refuse("an element-by-element integrator", "integrator = 'trapezoidal'");
 }
 
 /// Appends the overrides of one group to a stage's own settings.

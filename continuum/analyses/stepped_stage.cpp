@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "continuum/analyses/doubts.hpp"
 #include "continuum/analyses/step_control.hpp"
 #include "continuum/core/failure.hpp"
 #include "continuum/integrators/first_order_stepper.hpp"
@@ -12,9 +13,6 @@
 namespace fem::continuum {
 
 namespace {
-
-/// Above this share of the internal energy, hourglass modes are shaping the answer.
-constexpr double kHourglassShare = 0.1;
 
 std::unique_ptr<Stepper> make_stepper(const StageContext& context, Solution& solution) {
   switch (context.stage().type) {
@@ -73,6 +71,7 @@ class SteppedStage {
     Archive control = archive.within("control");
     control_.exchange(control);
     archive("framed", framed_);
+    archive("moved_far", moved_far_);
     stepper_->exchange(archive);
   }
 
@@ -109,7 +108,16 @@ class SteppedStage {
                           stepper_->revision());
     run_.recorder.add_step(place, dt, report, run_.solution.energies);
     framed_ = false;
-    if (with_frame) frame();
+    if (!with_frame) return;
+    frame();
+    const Stage& stage = context_.stage();
+    if (place.step > 0 && stage.is_mechanical() && stage.deformation == Deformation::small && !moved_far_)
+      moved_far_ = warn_of(doubt_of_large_motion(run_.model, run_.solution.motion.u));
+  }
+
+  bool warn_of(const std::string& doubt) {
+    if (!doubt.empty()) run_.warn(doubt);
+    return !doubt.empty();
   }
 
   void frame() {
@@ -134,15 +142,7 @@ class SteppedStage {
     StageSummary& summary = run_.stage_summary();
     summary.solver = stepper_->solver_name();
     summary.figures = stepper_->figures();
-    const Energies& e = run_.solution.energies;
-    const double total = std::abs(e.internal) + e.hourglass + e.kinetic;
-    if (context_.stage().is_mechanical() && e.hourglass > kHourglassShare * total &&
-        e.hourglass > 1e-9 * std::abs(e.external))
-      run_.warn(
-          fmt::format("hourglass modes hold {:.0f} % of the energy, so the answer is doubtful. Refine the "
-                      "mesh, spread point "
-                      "loads, or use formulation = 'incompatible' or 'bbar'.",
-                      100 * e.hourglass / total));
+    if (context_.stage().is_mechanical()) warn_of(doubt_of_hourglassing(run_.solution.energies));
   }
 
   [[noreturn]] void give_up(const Interval& interval, const StepReport& report) {
@@ -153,8 +153,8 @@ class SteppedStage {
     std::string failure = report.failure;
     if (!failure.empty()) failure[0] = static_cast<char>(std::toupper(failure[0]));
     if (!report.hopeless)
-      failure = fmt::format("The step was cut back to {:.3g}. {} {}", interval.dt, failure,
-                            stepper_->likely_cause());
+      failure = fmt::format("{} The step was cut back to {:.3g}. {}", stepper_->likely_cause(), interval.dt,
+                            failure);
     if (context_.stage().type == StageType::statics && control_.time() == 0 &&
         has_reduced_quadratic(run_.model))
       failure +=
@@ -170,6 +170,7 @@ class SteppedStage {
   std::unique_ptr<Stepper> stepper_;
   StepControl control_;
   bool framed_ = true;
+  bool moved_far_ = false;
 };
 
 }  // namespace

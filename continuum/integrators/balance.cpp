@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
+#include "continuum/solvers/definiteness.hpp"
+
 namespace fem::continuum {
 
 namespace {
-
-double entry(const Vector& values, std::size_t i) { return values.empty() ? 0 : values[i]; }
 
 std::string fault_of(const PassResult& result) {
   if (!result.failed_element) return {};
@@ -126,10 +126,13 @@ std::string Balance::load(const Loads::When& when) {
 }
 
 std::string Balance::evaluate(TangentWish wish) {
+  if (wish == TangentWish::none) return evaluate_keeping(std::nullopt);
+  if (wish == TangentWish::elastic) return evaluate_keeping(TangentKind::elastic);
+  return evaluate_keeping(symmetric_ ? TangentKind::symmetric : TangentKind::consistent);
+}
+
+std::string Balance::evaluate_keeping(std::optional<TangentKind> kind) {
   if (now.internal.empty()) return {};
-  std::optional<TangentKind> kind;
-  if (wish == TangentWish::elastic) kind = TangentKind::elastic;
-  if (wish == TangentWish::consistent) kind = symmetric_ ? TangentKind::symmetric : TangentKind::consistent;
   if (implicit_followers_) {
     fill(now.external, 0);
     loads_.add_dead(when_, now.external);
@@ -179,11 +182,20 @@ void Balance::move(double distance, ConstView direction) {
   });
 }
 
-void Balance::define_matrix(Body::Factors factors, std::span<const double> blend) {
+void Balance::define(ElementOperator& matrix, Body::Factors factors, std::span<const double> blend) const {
   std::vector<OperatorGroup> groups = body_.groups(factors, blend);
   if (implicit_followers_) loads_.append_follower_groups(factors.stiffness, groups);
-  matrix_.define(std::move(groups), body_.nodal_diagonal(factors));
-  if (finite_) matrix_.deform(trial.u);
+  matrix.define(std::move(groups), body_.nodal_diagonal(factors));
+  if (finite_) matrix.deform(trial.u);
+}
+
+bool Balance::is_unstable() {
+  if (!finite_ || !has_equations()) return false;
+  evaluate_keeping(TangentKind::symmetric);
+  ElementOperator stiffness(model_, {.components = model_.dimension()}, matrix_topologies(),
+                            supports_.free());
+  define(stiffness, {.stiffness = 1}, std::array{1.0});
+  return is_found_indefinite(stiffness);
 }
 
 void Balance::offer_matrix(LinearSolver& solver, std::span<const double> blend, bool first_of_step) {

@@ -55,7 +55,11 @@ class Balance final : public Equations {
   /// The force that is out of balance at one of the model's unknowns, without inertia or `known`.
   static double unbalanced(const Forces& forces, std::size_t unknown);
   /// Makes `matrix` the given sum of K, C and M.
-  void define_matrix(Body::Factors factors, std::span<const double> blend);
+  void define_matrix(Body::Factors factors, std::span<const double> blend) {
+    define(matrix_, factors, blend);
+  }
+  /// Whether some motion from the trial meets a negative stiffness. It replaces the newest tangent.
+  bool is_unstable();
 
   std::size_t size() const override { return unknowns().size(); }
   const Halo& halo() const override { return unknowns().halo(); }
@@ -71,6 +75,8 @@ class Balance final : public Equations {
  private:
   std::vector<const Topology*> matrix_topologies() const;
   bool has_unsymmetric_tangent() const;
+  std::string evaluate_keeping(std::optional<TangentKind> kind);
+  void define(ElementOperator& matrix, Body::Factors factors, std::span<const double> blend) const;
   void set_rise(const Loads::When& when);
   void add_work();
   void set_reactions(bool with_work);

@@ -1,8 +1,6 @@
-#include <fmt/core.h>
-
 #include <algorithm>
 
-#include "continuum/core/failure.hpp"
+#include "continuum/integrators/energy_watch.hpp"
 #include "continuum/integrators/partitioner.hpp"
 #include "continuum/integrators/schemes.hpp"
 #include "continuum/integrators/transient_stepper.hpp"
@@ -14,12 +12,8 @@ namespace {
 /// With long steps Newmark's predictor lies far from the answer. Beyond this ratio of its residual
 /// to the real forces, a relative tolerance on the solve would no longer mean much.
 constexpr double kWildPredictor = 300;
-/// The energy that appears from nowhere, over the largest that the body has had, at which a run stops.
-constexpr double kBlowUp = 100;
-/// The same share at which the user is warned: plastic flow or a short run can hide an instability.
-constexpr double kDoubtfulEnergy = 0.5;
-/// The share at which an implicit run stops. Coarse preloading alone can misjudge the energy by about 1.
-constexpr double kImplicitBlowUp = 3;
+/// From here on Wilson's method has no stability limit.
+constexpr double kStableTheta = 1.37;
 
 /// The implicit-explicit predictor multi-corrector of Hughes and Liu, for every integrator but the
 /// Galerkin one. The unknown is the new acceleration.
@@ -28,7 +22,8 @@ class DynamicStepper final : public TransientStepper {
   DynamicStepper(const StageContext& context, Solution& solution)
       : TransientStepper(context, solution),
         scheme_(one_step_scheme(context.stage().integrator)),
-        partitioner_(model_, context.stage(), scheme_.gamma) {
+        partitioner_(model_, context.stage(), scheme_.gamma),
+        energy_watch_(context, solution) {
     const Integrator name = context.stage().integrator.name;
     if (name == Integrator::houbolt) multistep_ = &kHoubolt;
     if (name == Integrator::park) multistep_ = &kPark;
@@ -47,8 +42,7 @@ class DynamicStepper final : public TransientStepper {
     if (!partition_.empty()) context_.listener.note(partitioner_.describe(partition_));
     take_over();
     start_motion(partitioner_.first_step());
-    first_total_ = total_energy();
-    energy_scale_ = std::abs(solution_.energies.kinetic) + std::abs(solution_.energies.internal);
+    energy_watch_.begin();
   }
 
   double step_limit() const override { return partitioner_.step_limit(); }
@@ -71,7 +65,7 @@ class DynamicStepper final : public TransientStepper {
     earlier_.resize(std::min<std::size_t>(earlier_.size(), 4));
     last_dt_ = interval.dt;
     commit();
-    check_energy(interval.end);
+    check_energy(interval);
     if (partitioner_.follow(balance_->body(), balance_->committed_fields(), supports_.free(), partition_))
       repartition(interval.end);
     return report;
@@ -83,8 +77,7 @@ class DynamicStepper final : public TransientStepper {
     partitioner_.exchange(stability);
     archive.each("earlier", earlier_, [](Archive& item, Vector& field) { item.nodal("values", field); });
     archive("last_dt", last_dt_);
-    archive("first_total", first_total_);
-    archive("energy_scale", energy_scale_);
+    energy_watch_.exchange(archive);
   }
 
  private:
@@ -220,47 +213,10 @@ class DynamicStepper final : public TransientStepper {
     return balance_->evaluate(TangentWish::none);
   }
 
-  /// What would stay constant if the integration were exact.
-  double total_energy() const {
-    const Energies& e = solution_.energies;
-    return e.kinetic + e.internal + e.hourglass + e.damping - e.external;
-  }
-
-  void check_energy(double time) {
-    const Energies& e = solution_.energies;
+  void check_energy(const Interval& interval) {
     const bool conditional = !partition_.empty() || 2 * scheme_.beta < scheme_.gamma || scheme_.gamma < 0.5;
-    if (!conditional || scheme_.theta >= 1.37) return check_implicit_energy(time);
-    // Work can be taken out of a stressed body, so a fall of internal energy is a source too.
-    energy_scale_ = std::max({energy_scale_, std::abs(e.external), partition_.empty() ? 0 : -e.internal});
-    const double excess = total_energy() - first_total_;
-    if (excess > kDoubtfulEnergy * energy_scale_ && energy_scale_ > 0)
-      context_.warn(
-          "the energy balance is off by more than half of what was supplied, so the answer is doubtful. "
-          "The step is near or past the stable one: use a shorter dt.");
-    if (!(excess > kBlowUp * energy_scale_) || energy_scale_ == 0) return;
-    throw AnalysisFailure(
-        fmt::format("the energy balance has blown up at stage time {:g}: {:.3g} has come from nowhere, "
-                    "against {:.3g} supplied. The step "
-                    "{:.4g} is unstable near {}. Use a shorter dt, or give duration alone to have an "
-                    "explicit step chosen.",
-                    time, excess, energy_scale_, last_dt_, describe_largest(model_, solution_.motion.v)));
-  }
-
-  /// Under large rotations the trapezoidal rule can feed the modes that it does not follow. The sums of
-  /// work still balance then, but the internal energy, which cannot be negative, goes far below zero.
-  void check_implicit_energy(double time) {
-    if (context_.stage().deformation != Deformation::finite || !model_.initial.stresses.empty()) return;
-    const Energies& e = solution_.energies;
-    energy_scale_ = std::max(energy_scale_, std::abs(e.external));
-    const double made = -e.internal - e.hourglass;
-    const char* cure = "Use integrator = 'generalized_alpha' with rho_infinity = 0.5, or a much shorter dt.";
-    if (!(made > kDoubtfulEnergy * energy_scale_ && e.kinetic > energy_scale_) || energy_scale_ == 0) return;
-    context_.warn(fmt::format("the integrator is making energy, so the answer is doubtful. {}", cure));
-    if (made > kImplicitBlowUp * energy_scale_)
-      throw AnalysisFailure(fmt::format(
-          "the energy balance has blown up at stage time {:g}: {:.3g} has come from nowhere, against {:.3g} "
-          "supplied. Long steps can do that under large rotations. {}",
-          time, made, energy_scale_, cure));
+    if (!conditional || scheme_.theta >= kStableTheta) return energy_watch_.check_unconditional(interval);
+    energy_watch_.check_conditional(interval, !partition_.empty());
   }
 
   void repartition(double time) {
@@ -275,9 +231,9 @@ class DynamicStepper final : public TransientStepper {
   OneStepScheme scheme_;
   const MultistepScheme* multistep_ = nullptr;
   Partitioner partitioner_;
+  EnergyWatch energy_watch_;
   std::vector<Vector> earlier_;  ///< u and v of the two steps before the last, newest first
   double last_dt_ = 0;
-  double first_total_ = 0, energy_scale_ = 0;
 
   Vector lightness_;  ///< 1 / mass where the explicit elements alone decide, and 0 elsewhere
   std::int64_t lightness_revision_ = 0;

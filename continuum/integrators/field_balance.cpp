@@ -10,8 +10,6 @@ namespace fem::continuum {
 
 namespace {
 
-double entry(const Vector& values, std::size_t i) { return values.empty() ? 0 : values[i]; }
-
 std::string fault_of(const PassResult& result, std::string_view what) {
   return result.failed_element ? fmt::format("Element {} {}.", *result.failed_element, what) : "";
 }

@@ -72,7 +72,7 @@ class HeatStepper final : public FirstOrderStepper {
 
  private:
   NodalFields fields() const { return balance_->body().fields(field_, {}); }
-  bool is_split() const { return context_.stage().integrator.name != Integrator::trapezoidal; }
+  bool is_split() const { return splits_by_elements(context_.stage()); }
 
   StepReport split(const Interval& interval) {
     if (!splitting_) splitting_.emplace(context_, *balance_, supports_.free());

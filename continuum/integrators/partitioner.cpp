@@ -50,7 +50,7 @@ struct StepClasses {
 };
 
 Partition possibly_explicit(const Model& model, const Stage& stage) {
-  if (stage.steady || stage.integrator.name > Integrator::trapezoidal) return {};
+  if (stage.steady || splits_by_elements(stage)) return {};
   const bool all = stage.integrator.name == Integrator::central_difference;
   Partition flags =
       flagged(model, [&](Integration integration) { return all || integration != Integration::implicitly; });
@@ -141,8 +141,7 @@ void Partitioner::settle(const Body& body, std::span<const std::uint8_t> free) {
   if (!(bound.step > kCrushed * step_))
     throw AnalysisFailure(
         fmt::format("the stable step has fallen to {:.3g} at node {}. Its elements are crushed flat, or it "
-                    "has no mass: refine the "
-                    "mesh there, or make them implicit.",
+                    "has no mass: refine the mesh there, or make them implicit.",
                     bound.step, bound.node));
   limit_ = reach_ * bound.step;
   if (stage_.steps == 0) limit_ = std::min(limit_, any_automatic_ ? step_ : stage_.duration);

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "continuum/integrators/mechanical_stepper.hpp"
@@ -56,6 +58,7 @@ class StaticStepper final : public MechanicalStepper {
     report.newton_iterations += first.newton_iterations;
     report.linear_iterations += first.linear_iterations;
     if (!report.converged()) return report;
+    check_stability(interval, change);
     add_release(remaining, balance.now.external);
     last_change_ = change;
     commit();
@@ -66,6 +69,7 @@ class StaticStepper final : public MechanicalStepper {
     MechanicalStepper::exchange(archive);
     archive.nodal("release", release_);
     archive("last_change", last_change_);
+    archive("found_unstable", found_unstable_);
   }
 
  private:
@@ -91,6 +95,24 @@ class StaticStepper final : public MechanicalStepper {
     return along > 0.98 * norm(change) * norm(last_change_) && ratio < 4 ? ratio : 0;
   }
 
+  /// A perfect column stays straight under any load, and Newton's method converges all the same. The
+  /// test costs a solve, so it is made only where the loads peak: at the end, and where they turn back.
+  void check_stability(const Interval& interval, const Vector& change) {
+    const double duration = context_.stage().duration;
+    if (interval.end < duration) {
+      Vector ahead = levels(std::min(duration, interval.end + interval.dt));
+      add_scaled(-1, levels(interval.end), ahead);
+      if (dot(ahead, change) > 0 || norm(change) == 0) return;
+    }
+    if (found_unstable_ || !balance_->is_unstable()) return;
+    found_unstable_ = true;
+    context_.warn(fmt::format(
+        "the equilibrium at load level {:.4g} may be unstable: some motion meets a negative stiffness, so a "
+        "real part could buckle or neck before. Give the model an imperfection, or look at its modes with "
+        "deformation = 'finite'.",
+        interval.end / duration));
+  }
+
   void extrapolate(double ratio) { add_scaled(ratio, increment_, balance_->trial.u); }
 
   /// Moving only the held nodes would strain the elements next to them far beyond the truth.
@@ -104,6 +126,7 @@ class StaticStepper final : public MechanicalStepper {
 
   Vector release_;
   Vector last_change_;
+  bool found_unstable_ = false;
 };
 
 }  // namespace

@@ -42,6 +42,9 @@ struct StageContext {
   }
 };
 
+/// A force that a stage does not have is empty, and counts as zero.
+inline double entry(const Vector& values, std::size_t i) { return values.empty() ? 0 : values[i]; }
+
 /// In the stage's own time. `dt` is the same number for equal steps, whatever the rounding of the ends.
 struct Interval {
   double start, end, dt;

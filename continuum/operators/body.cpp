@@ -29,8 +29,7 @@ bool is_block_nonlinear(const BodyBlock& block) {
 bool is_lumped(const BodyBlock& block, const Stage& stage) {
   const ShapeInfo& shape = info(block.topology->shape());
   return block.treatment == Treatment::explicitly || stage.mass == MassKind::lumped ||
-         stage.integrator.name > Integrator::trapezoidal ||
-         (stage.mass == MassKind::automatic && shape.nodes == shape.corners);
+         splits_by_elements(stage) || (stage.mass == MassKind::automatic && shape.nodes == shape.corners);
 }
 
 /// The part that has a history, if any has.

@@ -9,6 +9,12 @@ namespace fem::continuum {
 
 enum class Treatment { implicitly, explicitly };
 
+/// Whether a heat stage is integrated one element after another.
+inline bool splits_by_elements(const Stage& stage) {
+  return stage.integrator.name == Integrator::ebe_one_pass ||
+         stage.integrator.name == Integrator::ebe_two_pass;
+}
+
 /// A flag for each element of the model; empty if none is explicit.
 using Partition = std::vector<std::uint8_t>;
 

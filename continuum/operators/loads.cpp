@@ -8,16 +8,20 @@ namespace fem::continuum {
 
 namespace {
 
+bool bounds_a_gas(const Load& load) {
+  return load.kind == LoadKind::far_field || load.kind == LoadKind::wall;
+}
+
 bool follows(const Load& load, const Model& model, const Stage& stage) {
   if (load.kind == LoadKind::pressure)
     return stage.deformation == Deformation::finite && model.dimension() > 1;
-  return load.kind >= LoadKind::convection;
+  return load.kind == LoadKind::convection || load.kind == LoadKind::radiation || bounds_a_gas(load);
 }
 
 std::unique_ptr<Kernel> follower_kernel(const Load& load, const Model& model, const Topology& faces,
                                         GasUnits units) {
   if (load.kind == LoadKind::pressure) return make_pressure_kernel(model, faces, load.formulas.at(0));
-  if (load.kind >= LoadKind::far_field) return make_flow_boundary_kernel(model, faces, load, units);
+  if (bounds_a_gas(load)) return make_flow_boundary_kernel(model, faces, load, units);
   return make_exchange_kernel(model, faces, load);
 }
 

@@ -1,0 +1,67 @@
+#include "continuum/analyses/doubts.hpp"
+
+#include <fmt/core.h>
+
+#include "continuum/core/ranks.hpp"
+
+namespace fem::continuum {
+
+namespace {
+
+/// Above this share of the energy, hourglass modes are shaping the answer.
+constexpr double kHourglassShare = 0.1;
+/// A line that turns this far in linear theory grows by 2 % that the theory does not see.
+constexpr double kLargeGradient = 0.2;
+
+/// The square of the largest relative motion between an element's first node and its other corners.
+double squared_gradient(const Model& model, std::span<const Index> corners, ConstView u) {
+  const std::size_t dimension = model.dimension();
+  const std::size_t first = corners.front();
+  double largest = 0;
+  for (const std::size_t other : corners.subspan(1)) {
+    double moved = 0, apart = 0;
+    for (std::size_t d = 0; d < dimension; ++d) {
+      const double du = u[dimension * other + d] - u[dimension * first + d];
+      const double dx = model.coordinates[3 * other + d] - model.coordinates[3 * first + d];
+      moved += du * du;
+      apart += dx * dx;
+    }
+    if (apart > 0 && moved > largest * apart) largest = moved / apart;
+  }
+  return largest;
+}
+
+}  // namespace
+
+std::string doubt_of_hourglassing(const Energies& energies) {
+  const double total = std::abs(energies.internal) + energies.hourglass + energies.kinetic;
+  if (energies.hourglass <= std::max(kHourglassShare * total, 1e-9 * std::abs(energies.external))) return {};
+  return fmt::format(
+      "hourglass modes hold {:.0f} % of the energy, so the answer is doubtful. Refine the mesh, spread point "
+      "loads, or use formulation = 'incompatible' or 'bbar'.",
+      100 * energies.hourglass / total);
+}
+
+std::string doubt_of_large_motion(const Model& model, ConstView displacement) {
+  double largest = 0;
+  Id where = 0;
+  for (const ElementBlock& block : model.blocks) {
+    // Their length need not mean anything.
+    if (block.type == ElementType::spring || block.type == ElementType::dashpot) continue;
+    const ShapeInfo& shape = info(shape_of(block.type));
+    for (std::size_t element = 0; element < block.ids.size(); ++element) {
+      const double square = squared_gradient(
+          model, std::span(block.nodes).subspan(element * shape.nodes, shape.corners), displacement);
+      if (square <= largest) continue;
+      largest = square;
+      where = block.ids[element];
+    }
+  }
+  if (ranks::max(largest) <= kLargeGradient * kLargeGradient) return {};
+  return ranks::best_text(
+      largest, fmt::format("element {} strains or turns by {:.2g}, which is not small. Check the units and "
+                           "the loads, or use deformation = 'finite'.",
+                           where, std::sqrt(largest)));
+}
+
+}  // namespace fem::continuum

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "continuum/integrators/solution.hpp"
+
+// Signs that a converged answer may not be the real one. Each gives a warning, or nothing.
+
+namespace fem::continuum {
+
+std::string doubt_of_hourglassing(const Energies& energies);
+/// For a stage that takes the deformation to be small.
+std::string doubt_of_large_motion(const Model& model, ConstView displacement);
+
+}  // namespace fem::continuum
