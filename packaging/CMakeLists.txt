@@ -2,6 +2,10 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/data/ DESTINATION ${CMAKE_INSTALL_DATADI
         REGEX "\\.(h5|lst|out|vtk|msh)$" EXCLUDE)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+# The manual links to the examples as data/.
+file(RELATIVE_PATH examples ${CMAKE_INSTALL_FULL_DOCDIR} ${CMAKE_INSTALL_FULL_DATADIR}/continuum/examples)
+file(CREATE_LINK ${examples} ${CMAKE_CURRENT_BINARY_DIR}/data SYMBOLIC)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/data DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
 # The man pages come from --help, so that the two cannot disagree.
 find_program(HELP2MAN help2man)
@@ -11,12 +15,13 @@ if(HELP2MAN)
   set(cplot_name "turn finite element results into ParaView files, pictures and a report")
   foreach(program cinput continuum cplot)
     add_custom_command(
-      OUTPUT ${program}.1 DEPENDS ${program} man_sections.txt VERBATIM
+      OUTPUT ${program}.1.gz DEPENDS ${program} man_sections.txt VERBATIM
       COMMAND ${HELP2MAN} --no-info --source "CONTINUUM ${PROJECT_VERSION}" --name "${${program}_name}"
-              --include ${CMAKE_CURRENT_SOURCE_DIR}/man_sections.txt --output ${program}.1 $<TARGET_FILE:${program}>)
-    install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${program}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+              --include ${CMAKE_CURRENT_SOURCE_DIR}/man_sections.txt --output ${program}.1 $<TARGET_FILE:${program}>
+      COMMAND gzip -9nf ${program}.1)
+    install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${program}.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
   endforeach()
-  add_custom_target(man_pages ALL DEPENDS cinput.1 continuum.1 cplot.1)
+  add_custom_target(man_pages ALL DEPENDS cinput.1.gz continuum.1.gz cplot.1.gz)
 endif()
 
 if(CONTINUUM_ARCH STREQUAL "x86-64-v3")
@@ -37,6 +42,11 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # Any BLAS would satisfy the linker, but the direct solver's speed depends on this one.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "fonts-dejavu-core, libopenblas0")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gmsh, openmpi-bin")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS paraview)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, paraview")
+if(TARGET continuum_petsc)
+  # Only a run under mpirun opens the module, so what it needs is suggested and not required.
+  string(REGEX MATCH "^[0-9]+\\.[0-9]+" petsc_release "${PETSC_VERSION}")
+  string(APPEND CPACK_DEBIAN_PACKAGE_SUGGESTS ", libpetsc-real${petsc_release}, openmpi-bin")
+  set(CPACK_PROJECT_CONFIG_FILE ${CMAKE_CURRENT_SOURCE_DIR}/cpack.cmake)
+endif()
 include(CPack)
