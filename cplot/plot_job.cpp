@@ -105,8 +105,9 @@ class Plotter {
       if (history.rows() > 2) add_table_pictures(context_, album_, history, "time", "history", "Histories");
     }
     if (!context_.frames.empty()) write_probes();
-    if (draws() || !options_.xy.empty()) add_load_picture(context_, album_, history);
+    if (!options_.xy.empty()) add_xy_picture(context_, album_, history);
     if (draws()) {
+      add_load_picture(context_, album_, history);
       add_energy_picture(context_, album_, steps);
       add_convergence_picture(context_, album_, steps);
     }

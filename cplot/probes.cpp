@@ -151,7 +151,10 @@ const FrameEntry* Probes::line_frame(const Context& context) const {
 }
 
 Table Probes::line_values(const Context& context, const FrameEntry& entry) const {
-  const std::vector<const Quantity*> chosen = chosen_quantities(context, {&entry, 1});
+  std::vector<const Quantity*> chosen = chosen_quantities(context, {&entry, 1});
+  // A reaction is a force at a node, and means nothing between nodes.
+  if (context.options.quantities.empty())
+    std::erase_if(chosen, [](const Quantity* quantity) { return quantity->field == "reaction"; });
   const Frame frame = context.job.read(entry, fields_of(chosen));
   Table table;
   const auto add = [&](const std::string& name, auto value_of) {

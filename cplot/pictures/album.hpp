@@ -43,8 +43,10 @@ void add_mode_pictures(const Context& context, Album& album);
 /// A chart for each kind of quantity at each place, against the column `x`.
 void add_table_pictures(const Context& context, Album& album, const Table& table, const std::string& x,
                         const std::string& name, const std::string& title);
-/// The two columns of --xy, or else each reaction against a displacement in its direction.
-void add_load_picture(const Context& context, Album& album, const Table& history);
+/// The two columns of --xy.
+void add_xy_picture(const Context& context, Album& album, const Table& history);
+/// In the static stages, each reaction against a displacement in its direction.
+void add_load_picture(const Context& context, Album& album, const Table& all_steps);
 void add_energy_picture(const Context& context, Album& album, const Table& steps);
 void add_convergence_picture(const Context& context, Album& album, const Table& steps);
 

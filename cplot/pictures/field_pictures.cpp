@@ -21,9 +21,11 @@ class Bands {
   }
 
   Colour colour_of(double value) const {
-    return colours_[std::ranges::upper_bound(levels_, value) - levels_.begin()];
+    return colours_[std::ranges::upper_bound(levels_, value + noise()) - levels_.begin()];
   }
-  std::string label(double value) const { return number_text(value, digits_for(range_.low, range_.high)); }
+  std::string label(double value) const {
+    return number_text(std::abs(value) < noise() ? 0 : value, digits_for(range_.low, range_.high));
+  }
 
   void draw_legend(Canvas& canvas, const Box& bar) const {
     if (levels_.empty() && !is_spread(range_.low, range_.high)) {
@@ -48,6 +50,9 @@ class Bands {
   }
 
  private:
+  /// Rounding errors neither speckle a region that lies on a level, nor show in place of zero.
+  double noise() const { return 1e-9 * (range_.high - range_.low); }
+
   std::vector<double> levels_;
   Extremes range_;
   std::vector<Colour> colours_;
@@ -145,7 +150,8 @@ void add_field_picture(const Context& context, Album& album, const Shot& shot) {
   if (const std::string smoothing = job.describe_smoothing(); !at_nodes && !smoothing.empty())
     details += "; " + smoothing;
   const bool hoop = shot.quantity.name == "szz" && job.model().space == Space::axisymmetric;
-  const std::string title = shot.quantity.title + (hoop ? " (hoop)" : "");
+  const std::string title = shot.quantity.title + (hoop ? " (hoop)" : "") +
+                            (shot.name.ends_with("_peak") ? ", in the frame of its peak" : "");
   const auto draw = [&](Canvas& canvas) {
     draw_heading(canvas, kWidth, title, details);
     if (skin.dimension < 3)

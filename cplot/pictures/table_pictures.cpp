@@ -46,6 +46,23 @@ std::string motion_note(const Context& context) {
          (context.has_ground_motion() ? "; motion relative to the ground, unless called absolute" : "");
 }
 
+Table static_rows(const Model& model, Table history) {
+  if (history.columns.empty()) return history;
+  std::vector<bool> is_static;
+  for (const double stage : history.columns[0].values) {
+    is_static.push_back(stage >= 1 && stage <= static_cast<double>(model.stages.size()) &&
+                        model.stages[static_cast<std::size_t>(stage) - 1].type == StageType::statics);
+  }
+  for (Column& column : history.columns) {
+    std::size_t kept = 0;
+    for (std::size_t row = 0; row < is_static.size(); ++row) {
+      if (is_static[row]) column.values[kept++] = column.values[row];
+    }
+    column.values.resize(kept);
+  }
+  return history;
+}
+
 /// The first solve and the last few, of what may be millions.
 Table sample_of_residuals(const Context& context, const Table& steps) {
   const std::array last{steps.columns[0].values.back(), steps.columns[1].values.back()};
@@ -120,15 +137,16 @@ void add_table_pictures(const Context& context, Album& album, const Table& table
   }
 }
 
-void add_load_picture(const Context& context, Album& album, const Table& history) {
-  if (const std::vector<std::string>& names = context.options.xy; !names.empty()) {
-    const Column& x = column_named(history, names[0]);
-    const Column& y = column_named(history, names[1]);
-    return album.add(chart_picture("xy", y.name + " against " + x.name, motion_note(context),
-                                   {{x.name, y.name, {{y.name, x.values, y.values}}}}));
-  }
-  const std::vector<Stage>& stages = context.job.model().stages;
-  if (history.rows() < 3 || std::ranges::count(stages, StageType::statics, &Stage::type) == 0) return;
+void add_xy_picture(const Context& context, Album& album, const Table& history) {
+  const Column& x = column_named(history, context.options.xy[0]);
+  const Column& y = column_named(history, context.options.xy[1]);
+  album.add(chart_picture("xy", y.name + " against " + x.name, motion_note(context),
+                          {{x.name, y.name, {{y.name, x.values, y.values}}}}));
+}
+
+void add_load_picture(const Context& context, Album& album, const Table& all_steps) {
+  const Table history = static_rows(context.job.model(), all_steps);
+  if (history.rows() < 3) return;
   std::vector<Chart> charts;
   std::list<std::vector<double>> signed_values;
   for (const Column& force : history.columns) {

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "common/enum_names.hpp"
 #include "cplot/data/energy.hpp"
+#include "cplot/data/geometry.hpp"
 #include "cplot/data/text.hpp"
 #include "cplot/report/page.hpp"
 
@@ -52,7 +54,66 @@ void add_status(Page& page, const Context& context, const Json& summary) {
   for (const std::string& warning : warnings) page.add("p", warning, "warning");
 }
 
-void add_peaks(Page& page, const Context& context) {
+/// The largest size that the frames allow a quantity at any node; none if they lack its field.
+std::optional<double> bound_in_frames(const Context& context, const Quantity& quantity) {
+  std::optional<double> bound;
+  for (const FrameEntry& frame : context.frames) {
+    for (const Extremes& range : context.record_of(frame).extremes) {
+      const bool alike = (range.quantity->name == "mises") == (quantity.name == "mises");
+      if (frame.is_mode() || range.quantity->field != quantity.field || !alike) continue;
+      bound = std::max({bound.value_or(0), -range.low, range.high});
+    }
+  }
+  return bound;
+}
+
+/// A history has every step, so it can prove that the frames have missed a peak.
+void warn_of_missed_peak(Page& page, const Context& context, const Table& history) {
+  const Column* worst = nullptr;
+  double most = 1.02;
+  for (const Column& column : history.columns) {
+    const Quantity* quantity = find_quantity(split(column.name, '.').back());
+    if (quantity == nullptr || quantity->field == "reaction") continue;  // those are sums over sets
+    const double bound = bound_in_frames(context, *quantity).value_or(0);
+    if (!(bound > 0 && largest_size(column.values) > most * bound)) continue;
+    most = largest_size(column.values) / bound;
+    worst = &column;
+  }
+  if (worst == nullptr) return;
+  page.add(
+      "p",
+      fmt::format("The frames miss peaks: the history {} reaches a size of {}, which is {} % more than in "
+                  "any of them. "
+                  "For true peaks, run again with every = 1 in &output.",
+                  worst->name, number_text(largest_size(worst->values), 5), number_text(100 * (most - 1), 2)),
+      "warning");
+}
+
+void add_peak_notes(Page& page, const Context& context, const Table& history) {
+  const auto states = std::ranges::count(context.frames, false, &FrameEntry::is_mode);
+  std::string note = fmt::format(
+      "Values at single nodes, over {}; a peak between frames is not seen. A vector is given by its length.",
+      counted(states, "frame"));
+  if (context.has_ground_motion()) note += " Motion is relative to the ground.";
+  page.add("p", note, "note");
+  if (context.frames_left_out > 0) {
+    page.add("p",
+             fmt::format("--frames leaves out {}, which may hold higher peaks.",
+                         counted(static_cast<std::int64_t>(context.frames_left_out), "frame")),
+             "warning");
+  } else if (std::cmp_greater(history.rows(), states)) {
+    warn_of_missed_peak(page, context, history);
+  }
+  if (const std::string smoothing = context.job.describe_smoothing(); !smoothing.empty()) {
+    page.add("p",
+             "Stress is " + smoothing +
+                 ". That flattens a peak at a surface: where nothing has yielded, read it with --smoothing "
+                 "extrapolate.",
+             "note");
+  }
+}
+
+void add_peaks(Page& page, const Context& context, const Table& history) {
   std::vector<Row> rows;
   const auto add = [&](const Quantity& quantity, bool least, const std::string& title) {
     const FrameEntry* when = nullptr;
@@ -66,7 +127,11 @@ void add_peaks(Page& page, const Context& context) {
       }
     }
     if (peak == nullptr || (peak->low == 0 && peak->high == 0 && title == quantity.title)) return;
-    rows.push_back({title, number_text(least ? peak->low : peak->high, 5),
+    const double value = least ? peak->low : peak->high;
+    const Extremes* mises = context.record_of(*when).find(quantity_named("mises"));
+    const bool noise =
+        quantity.rule == Quantity::Rule::principal && mises && std::abs(value) < 1e-9 * mises->high;
+    rows.push_back({title, number_text(noise ? 0 : value, 5),
                     context.job.describe_place(least ? peak->low_point : peak->high_point),
                     describe_frame(context, *when)});
   };
@@ -78,25 +143,7 @@ void add_peaks(Page& page, const Context& context) {
   if (rows.empty()) return;
   page.add("h2", "Peak values");
   page.table({"Quantity", "Value", "Where", "When"}, rows);
-  const auto states = std::ranges::count(context.frames, false, &FrameEntry::is_mode);
-  std::string note = fmt::format(
-      "Values at single nodes, over {}; a peak between frames is not seen. A vector is given by its length.",
-      counted(states, "frame"));
-  if (context.has_ground_motion()) note += " Motion is relative to the ground.";
-  page.add("p", note, "note");
-  if (context.frames_left_out > 0) {
-    page.add("p",
-             fmt::format("--frames leaves out {}, which may hold higher peaks.",
-                         counted(static_cast<std::int64_t>(context.frames_left_out), "frame")),
-             "warning");
-  }
-  if (const std::string smoothing = context.job.describe_smoothing(); !smoothing.empty()) {
-    page.add("p",
-             "Stress is " + smoothing +
-                 ". That flattens a peak at a surface: where nothing has yielded, read it with --smoothing "
-                 "extrapolate.",
-             "note");
-  }
+  add_peak_notes(page, context, history);
 }
 
 void add_frequencies(Page& page, const Context& context) {
@@ -174,7 +221,7 @@ std::string report_page(const Context& context, const Album& album, const Table&
   const auto shows_results = [&](const std::string& name) { return !shows_model(name) && name != "energy"; };
 
   add_status(page, context, summary);
-  add_peaks(page, context);
+  add_peaks(page, context, history);
   add_frequencies(page, context);
   add_histories(page, history);
   if (std::ranges::any_of(album.entries(), shows_results, &Album::Entry::name)) page.add("h2", "Results");

@@ -111,6 +111,19 @@ TEST(Report, SaysWhatMayHideAPeak) {
     EXPECT_NE(page.find(words), std::string::npos) << words;
 }
 
+// A unit mass on a unit spring under a sudden unit force moves by 1 - cos t: to 2, and back to 1.
+TEST(Report, WarnsWhenAHistoryShowsThatTheFramesMissAPeak) {
+  const MadeUpJob job(
+      R"(&model space = '1d' / &block name = 's', element = 'spring', divisions = 1, box = 0, 1 /
+    &section stiffness = 1 / &fix set = 's.xmin' / &mass set = 's.xmax', value = 1 / &force set = 's.xmax', value = 1 /
+    &analysis type = 'dynamic', duration = '1.5*pi', steps = 300 / &output every = 300 /
+    &history name = 'end', set = 's.xmax', quantities = 'ux' /)");
+  job.solve();
+  job.plot("--only report");
+  EXPECT_NE(job.read("job.vtk/report.html").find("end.ux reaches a size of 2, which is 100 % more"),
+            std::string::npos);
+}
+
 TEST(Report, UsersTextStaysText) {
   const MadeUpJob job(R"(&model title = '<script>alert("Träger & co")</script>', space = 'plane_stress' /
     &block name = 'p', element = 'quad4', divisions = 1, 1, box = 0, 1, 0, 1 /
