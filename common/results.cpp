@@ -30,11 +30,31 @@ FrameHeader header_of(const hdf5::Group& file) {
 
 constexpr std::int64_t kNoFamily = -1;
 
+/// Whether the force in a bar may jump at each node. In a row of bars it takes something that acts there.
+std::vector<bool> joints_of(const Model& model) {
+  std::vector<bool> joints(model.node_ids.size(), model.dimension() > 1);
+  if (model.dimension() > 1) return joints;
+  const auto mark = [&](std::span<const Index> nodes) {
+    for (const Index node : nodes) joints[node] = true;
+  };
+  for (const Support& support : model.supports) mark(support.nodes);
+  for (const Load& load : model.loads) {
+    if (load.kind == LoadKind::force) mark(load.nodes);
+  }
+  for (const ElementBlock& block : model.blocks) {
+    if (block.type != ElementType::bar2) mark(block.nodes);
+  }
+  for (std::size_t node = 0; node < model.point_masses.size(); ++node) {
+    if (model.point_masses[node] > 0) joints[node] = true;
+  }
+  return joints;
+}
+
 /// Elements of one family share their points, for stress is continuous between them. Springs and dashpots
 /// have no stress, and so no family.
 class Families {
  public:
-  explicit Families(const Model& model) : model_(model) {
+  explicit Families(const Model& model) : model_(model), joints_(joints_of(model)) {
     std::map<std::tuple<Index, bool, double, std::string>, std::int64_t> numbers;
     for (const ElementBlock& block : model.blocks) {
       const Section& section = model.sections[block.section];
@@ -47,15 +67,15 @@ class Families {
   }
 
   /// `element` counts through all blocks.
-  std::int64_t of(std::size_t block, Index element) const {
+  std::int64_t of(std::size_t block, Index element, Index node) const {
     const ElementType type = model_.blocks[block].type;
     if (type == ElementType::spring || type == ElementType::dashpot) return kNoFamily;
-    const bool in_truss = type == ElementType::bar2 && model_.dimension() > 1;
-    return in_truss ? std::ssize(of_block_) + element : of_block_[block];
+    return type == ElementType::bar2 && joints_[node] ? std::ssize(of_block_) + element : of_block_[block];
   }
 
  private:
   const Model& model_;
+  std::vector<bool> joints_;
   std::vector<std::int64_t> of_block_;
 };
 
@@ -143,23 +163,22 @@ ResultPoints result_points(const Model& model) {
   const Families families(model);
   std::vector<std::int64_t> first_family(model.node_ids.size(), kNoFamily);
   std::unordered_map<std::int64_t, Index> copies;  // by family and node
-  Index element = 0;
+  Index first_element = 0;
   for (std::size_t b = 0; b < model.blocks.size(); ++b) {
     const ElementBlock& block = model.blocks[b];
     const std::size_t count = info(shape_of(block.type)).nodes;
-    for (std::size_t first = 0; first < block.nodes.size(); first += count) {
-      const std::int64_t family = families.of(b, element++);
-      for (std::size_t i = first; i < first + count && family != kNoFamily; ++i) {
-        const Index node = block.nodes[i];
-        if (first_family[node] == kNoFamily) first_family[node] = family;
-        if (first_family[node] == family) continue;
-        const Index next = model.node_count() + static_cast<Index>(points.copied_nodes.size());
-        const auto [copy, is_new] = copies.try_emplace(family * model.node_count() + node, next);
-        if (is_new) points.copied_nodes.push_back(node);
-        if (points.blocks[b].empty()) points.blocks[b] = block.nodes;
-        points.blocks[b][i] = copy->second;
-      }
+    for (std::size_t i = 0; i < block.nodes.size(); ++i) {
+      const Index node = block.nodes[i];
+      const std::int64_t family = families.of(b, first_element + static_cast<Index>(i / count), node);
+      if (first_family[node] == kNoFamily) first_family[node] = family;
+      if (first_family[node] == family || family == kNoFamily) continue;
+      const Index next = model.node_count() + static_cast<Index>(points.copied_nodes.size());
+      const auto [copy, is_new] = copies.try_emplace(family * model.node_count() + node, next);
+      if (is_new) points.copied_nodes.push_back(node);
+      if (points.blocks[b].empty()) points.blocks[b] = block.nodes;
+      points.blocks[b][i] = copy->second;
     }
+    first_element += block.size();
   }
   return points;
 }

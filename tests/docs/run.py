@@ -81,10 +81,19 @@ class Manual(unittest.TestCase):
                 if not name:
                     self.execute([*SHELL, "cinput shown.nml; continuum shown.h5; cplot shown.h5"], folder)
 
+    def check_tutorial(self, text: str, folder: Path) -> None:
+        """The reader sees the figures that the page quotes."""
+        *_, reaction, smoothed = (folder / "strip.out/history.csv").read_text().split(",")
+        *_, extrapolated = (folder / "strip.vtk/nodes.csv").read_text().split(",")
+        self.assertIn(f"{float(reaction):.0f} N, and {float(smoothed):.0f} MPa", text)
+        self.assertIn(f"{float(extrapolated):.1f} MPa", text)
+
     def test_every_deck_and_command_runs(self) -> None:
         for page in PAGES:
             with self.subTest(page.name), tempfile.TemporaryDirectory() as folder:
                 self.run_page(page, Path(folder))
+                if page.name == "tutorial.md":
+                    self.check_tutorial(page.read_text(), Path(folder))
 
     def test_every_other_command_runs_or_is_accounted_for(self) -> None:
         commands = sorted({command for page in PAGES for command in loose_commands(page.read_text())})

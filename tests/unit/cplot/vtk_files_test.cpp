@@ -213,6 +213,19 @@ TEST(VtkFiles, StressJumpsAtAStepOfThicknessOrArea) {
   }
 }
 
+TEST(VtkFiles, StressJumpsAtAForceInARowOfBars) {
+  const MadeUpJob job(
+      R"(&model space = '1d' / &block name = 'b', element = 'bar2', divisions = 4, box = 0, 4 /
+    &material young = 1e5, poisson = 0 / &section area = 1 / &fix set = 'b.xmin' /
+    &set name = 'two', x = 2 / &set name = 'three', x = 3 /
+    &force set = 'two', value = -100 / &force set = 'three', value = 100 / &analysis type = 'static' /)");
+  job.solve();
+  job.plot("--only series");
+  Numbers stresses = job.vtk("frames/frame_000001.vtu").point_arrays.at("mises").values;
+  std::ranges::sort(stresses);
+  EXPECT_THAT(stresses, Pointwise(DoubleNear(1e-7), Numbers{0, 0, 0, 0, 0, 100, 100}));
+}
+
 TEST(VtkFiles, TheDeckOrTheCommandLineChoosesArrays) {
   MadeUpJob job(kStaticPlate + "&output fields = 'mises' /");
   job.add_frame(at_time(1), {{"stress", Location::points, [](auto) { return Numbers{0, 0, 1, 3, 0, 0}; }}});
