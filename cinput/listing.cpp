@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "cinput/model/capacity.hpp"
 #include "cinput/model/measures.hpp"
 #include "common/enum_names.hpp"
 
@@ -63,7 +62,7 @@ class Listing {
     line("elements         {}", model_.element_count());
     const Box box = box_of(draft_.mesh.points);
     line("extent           {} to {}", describe(box.low, axes_), describe(box.high, axes_));
-    line("memory estimate  {:.0f} MB with an iterative solver", memory_estimate(model_) / 1e6);
+    line("memory estimate  {:.0f} MB with an iterative solver", findings_.memory / 1e6);
   }
 
   void library() {

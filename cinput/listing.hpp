@@ -11,6 +11,7 @@ namespace fem::cinput {
 struct Findings {
   std::vector<ElementShape> worst_shapes;
   std::vector<double> critical_steps;
+  double memory = 0;  ///< bytes, for the analysis
 };
 
 /// The text of JOB.lst.

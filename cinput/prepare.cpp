@@ -2,7 +2,6 @@
 
 #include "cinput/inp/inp.hpp"
 #include "cinput/listing.hpp"
-#include "cinput/model/capacity.hpp"
 #include "common/spelling.hpp"
 
 namespace fem::cinput {
@@ -106,13 +105,7 @@ std::optional<Findings> build(Draft& draft) {
 
   if (draft.any_stage(StageType::flow)) check_flow(draft);
   check_restraint(draft);
-  Findings findings{*shapes, check_steps(draft)};
-  if (const double bytes = memory_estimate(draft.model); bytes > machine_memory()) {
-    draft.diagnostics.warn(nullptr,
-                           "the analysis needs about {:.1f} GB of memory, and this machine has {:.1f} GB.",
-                           bytes / 1e9, machine_memory() / 1e9);
-  }
-  return findings;
+  return Findings{*shapes, check_steps(draft), check_memory(draft)};
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <fstream>
@@ -13,11 +14,11 @@ namespace fem {
 
 double machine_memory() {
   static const double bytes = [] {
-    const double physical =
-        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-    double limit = 0;
-    std::ifstream("/sys/fs/cgroup/memory.max") >> limit;
-    return limit > 0 && limit < physical ? limit : physical;
+    double least = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+    if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit) least = std::min(least, limit);
+    if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
+      least = std::min(least, static_cast<double>(limit.rlim_cur));
+    return least;
   }();
   return bytes;
 }

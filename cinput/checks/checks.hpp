@@ -37,6 +37,10 @@ void check_restraint(const Draft& draft);
 /// explicit elements, or else of all; 0 where there is none.
 std::vector<double> check_steps(const Draft& draft);
 
+/// Warns of an analysis too large for this machine. Returns the bytes that it needs with an iterative solver,
+/// roughly.
+double check_memory(const Draft& draft);
+
 /// Whether a stage integrates a section explicitly for certain.
 inline bool is_explicit(const Stage& stage, const Section& section) {
   return stage.traits().has_mass && (stage.integrator.name == Integrator::central_difference ||

@@ -1,5 +1,6 @@
 #include "cinput/checks/checks.hpp"
 #include "common/enum_names.hpp"
+#include "common/machine.hpp"
 
 namespace fem::cinput {
 namespace {
@@ -125,6 +126,24 @@ void check_stage(const Draft& draft, const Stage& stage, const Entry& entry) {
   if (complete) warn_of_massless_nodes(draft, stage, entry);
 }
 
+double memory_estimate(const Model& model) {
+  double vectors = 0;
+  bool finite = false;
+  for (const Stage& stage : model.stages) {
+    const double unknowns = model.components(stage);
+    vectors = std::max(vectors, unknowns * ((stage.traits().has_mass ? 36 : 30) + 9.0 * stage.modes));
+    finite |= stage.deformation == Deformation::finite;
+  }
+  double bytes = 30e6 + (8 * vectors + 100) * model.node_count();
+  for (const ElementBlock& block : model.blocks) {
+    const Index material = model.sections[block.section].material;
+    const bool history = finite || (material >= 0 && model.materials[material].plastic);
+    bytes += 12.0 * static_cast<double>(block.nodes.size());
+    if (history) bytes += 300.0 * block.size() * shape_table(shape_of(block.type), Rule::full).points;
+  }
+  return bytes;
+}
+
 }  // namespace
 
 void check_stage_needs(const Draft& draft) {
@@ -133,6 +152,16 @@ void check_stage_needs(const Draft& draft) {
                               [&] { check_stage(draft, draft.model.stages[i], *draft.stage_entries[i]); });
   }
   if (draft.any_stage(StageType::heat)) check_heat(draft);
+}
+
+double check_memory(const Draft& draft) {
+  const double bytes = memory_estimate(draft.model);
+  if (bytes > machine_memory()) {
+    draft.diagnostics.warn(nullptr,
+                           "the analysis needs about {:.1f} GB of memory, and this machine has {:.1f} GB.",
+                           bytes / 1e9, machine_memory() / 1e9);
+  }
+  return bytes;
 }
 
 }  // namespace fem::cinput

@@ -3,8 +3,8 @@
 #include <numbers>
 #include <utility>
 
+#include "cinput/mesh/capacity.hpp"
 #include "cinput/mesh/geometry.hpp"
-#include "cinput/model/capacity.hpp"
 #include "cinput/text/text_file.hpp"
 #include "common/spelling.hpp"
 
@@ -12,52 +12,6 @@ namespace fem::cinput::inp {
 namespace {
 
 using Family = ElementKind::Family;
-
-std::optional<ElementKind> solid_kind(const std::string& name) {
-  static const std::map<std::string, Space> spaces{
-      {"c3d", Space::three_d},      {"dc3d", Space::three_d},     {"cps", Space::plane_stress},
-      {"cpe", Space::plane_strain}, {"cax", Space::axisymmetric}, {"dcax", Space::axisymmetric},
-      {"dc2d", Space::plane}};
-  static const std::map<int, Shape> plane{
-      {3, Shape::tri3}, {4, Shape::quad4}, {6, Shape::tri6}, {8, Shape::quad8}};
-  static const std::map<int, Shape> spatial{{4, Shape::tet4},   {6, Shape::wedge6},   {8, Shape::hex8},
-                                            {10, Shape::tet10}, {15, Shape::wedge15}, {20, Shape::hex20}};
-  for (const auto& [prefix, space] : spaces) {
-    for (const auto& [nodes, shape] : space == Space::three_d ? spatial : plane) {
-      const std::string plain = prefix + std::to_string(nodes);
-      const bool box =
-          prefix[0] == 'c' && (info(shape).linear == Shape::quad4 || info(shape).linear == Shape::hex8);
-      if (name == plain) return {{name, Family::solid, shape, nodes, space}};
-      if (box && name == plain + "r")
-        return {{name, Family::solid, shape, nodes, space, Formulation::reduced}};
-      if (box && name == plain + "i" && info(shape).linear == shape)
-        return {{name, Family::solid, shape, nodes, space, Formulation::incompatible}};
-    }
-  }
-  return std::nullopt;
-}
-
-std::optional<ElementKind> element_kind(const std::string& name) {
-  if (name == "t3d2" || name == "t2d2" || name == "dc1d2") return {{name, Family::bar, Shape::line2, 2, {}}};
-  if (name == "mass") return {{name, Family::mass, Shape::point, 1, {}}};
-  // Gmsh writes these beside a second-order mesh. No section can be given to them.
-  if (name == "t3d3") return {{name, Family::bar, Shape::line3, 3, {}}};
-  if (name == "m3d9") return {{name, Family::solid, Shape::quad8, 9, {}}};
-  if (name == "c3d27") return {{name, Family::solid, Shape::hex20, 27, {}}};
-  for (const auto& [stem, family] :
-       {std::pair{std::string("spring"), Family::spring}, {"dashpot", Family::dashpot}}) {
-    if (name == stem + "a" || name == stem + "1" || name == stem + "2") {
-      return {{name,
-               family,
-               Shape::line2,
-               name.back() == '1' ? 1 : 2,
-               {},
-               Formulation::full,
-               name.back() != 'a'}};
-    }
-  }
-  return solid_kind(name);
-}
 
 /// An instance's translation, and then its rotation about a line.
 class Placement {
@@ -96,27 +50,18 @@ class Placement {
 Assembly::Assembly(const std::vector<Card>& cards, Diagnostics& diagnostics) : diagnostics_(diagnostics) {
   lay_out(cards);
   for_each({"node"}, [&](const Card& card, Scope& scope) { read_nodes(card, scope); });
+  index(nodes_);
   for_each({"element"}, [&](const Card& card, Scope& scope) { read_elements(card, scope); });
+  index(elements_);
   add_grounds();
-  for (Numbering* numbering : {&nodes_, &elements_}) {
-    numbering->map.emplace(numbering->ids);
-    if (const std::optional<Id> twin = numbering->map->duplicate())
-      fail(nullptr, "{} {} is defined twice. Remove or renumber one.", numbering->noun, *twin);
-  }
   file.node_ids = nodes_.ids;
-  for (const MeshFile::Cell& cell : file.cells) {
-    for (const Id id : std::span(file.cell_nodes).subspan(cell.start, info(cell.shape).nodes)) {
-      if (nodes_.map->find(id) < 0)
-        missing(cell.place, fmt::format("element {} uses node {}, which is not defined.", cell.id, id));
-    }
-  }
   for_each({"nset", "elset"}, [&](const Card& card, Scope& scope) { read_set(card, scope); });
   for_each({"surface"}, [&](const Card& card, Scope& scope) { read_surface(card, scope); });
   for (const Scope& scope : scopes_) {
-    if (scope.instance == nullptr || scope.node_offset.value_or(0) == 0) continue;
+    if (scope.instance == nullptr || scope.nodes.offset == 0) continue;
     diagnostics_.note(scope.instance->place(),
                       "this instance's node ids are raised by {}, and its element ids by {}.",
-                      *scope.node_offset, scope.element_offset.value_or(0));
+                      scope.nodes.offset, scope.elements.offset);
   }
 }
 
@@ -149,7 +94,9 @@ void Assembly::lay_out(const std::vector<Card>& cards) {
     } else if (card.keyword == "instance") {
       if (!parts.contains(card.value("part")))
         fail(card.place(), "there is no part '{}' before this instance.", card.value("part"));
-      scope = &scopes_.emplace_back(Scope{card.value("name") + ".", &card, {}, {}});
+      scope = &scopes_.emplace_back(Scope{card.value("name") + ".", &card});
+      if (!instances_.emplace(card.value("name"), scope).second)
+        fail(card.place(), "two instances are named '{}'. Rename one.", card.value("name"));
       for (const Card* each : parts[card.value("part")]) {
         cards_.push_back({each, scope});
         lines += 1.0 + static_cast<double>(each->lines.size());
@@ -173,10 +120,18 @@ void Assembly::lay_out(const std::vector<Card>& cards) {
 }
 
 Id Assembly::new_id(Numbering& numbering, Scope& scope, Id written) {
-  std::optional<Id>& offset = scope.*numbering.offset;
-  if (!offset) offset = numbering.greatest;
-  numbering.greatest = std::max(numbering.greatest, written + *offset);
-  return numbering.ids.emplace_back(written + *offset);
+  IdRange& range = scope.*numbering.range;
+  if (range.empty()) range.offset = numbering.greatest + (written == 0 && !numbering.ids.empty() ? 1 : 0);
+  range.least = std::min(range.least, written);
+  range.greatest = std::max(range.greatest, written);
+  numbering.greatest = std::max(numbering.greatest, written + range.offset);
+  return numbering.ids.emplace_back(written + range.offset);
+}
+
+void Assembly::index(Numbering& numbering) const {
+  numbering.map.emplace(numbering.ids);
+  if (const std::optional<Id> twin = numbering.map->duplicate())
+    fail(nullptr, "{} {} is defined twice. Remove or renumber one.", numbering.noun, *twin);
 }
 
 void Assembly::read_nodes(const Card& card, Scope& scope) {
@@ -207,27 +162,31 @@ void Assembly::read_elements(const Card& card, Scope& scope) {
   const std::size_t wanted = kind.nodes + 1;
   // Gmsh writes a card for each surface; a card with one element says nothing of how its neighbours turn.
   const std::int64_t surface = card.lines.size() > 1 ? std::ssize(file.cells) : -1;
-  std::vector<Id> numbers;
+  std::vector<std::string_view> numbers;
+  std::vector<Id> nodes;
   Place start = nullptr;
   bool warned = false;
   for (const std::string_view line : card.lines) {
     const Row row(line);
     if (numbers.empty()) start = row.place();
-    for (std::size_t i = 0; i < row.size(); ++i) numbers.push_back(row.integer(i));
+    for (std::size_t i = 0; i < row.size(); ++i) numbers.push_back(row[i]);
     if (numbers.size() < wanted) continue;
     // CalculiX passes over spare numbers. On a continued line they would rather mean that some were missing.
     if (numbers.size() > wanted && start != row.place()) break;
     if (numbers.size() > wanted && !std::exchange(warned, true))
       diagnostics_.warn(row.place(wanted), "a {} has {} nodes; the further numbers are left out.",
                         card.find("type")->value, kind.nodes);
+    const Id id = Row(numbers[0]).integer(0);
+    nodes.clear();
+    for (const std::string_view field : std::span(numbers).subspan(1, kind.nodes))
+      nodes.push_back(element_node(field, scope, id));
+    if (kind.shape == Shape::line3) std::swap(nodes[1], nodes[2]);
+    nodes.resize(info(kind.shape).nodes);
     if (set != nullptr) set->push_back(static_cast<Index>(file.cells.size()));
     file.cells.push_back(
-        {new_id(elements_, scope, numbers[0]), kind.shape, file.cell_nodes.size(), surface, {}, start});
+        {new_id(elements_, scope, id), kind.shape, file.cell_nodes.size(), surface, {}, start});
+    file.cell_nodes.insert(file.cell_nodes.end(), nodes.begin(), nodes.end());
     kinds_.push_back(&kind);
-    if (kind.shape == Shape::line3) std::swap(numbers[2], numbers[3]);
-    numbers.resize(1 + info(kind.shape).nodes);
-    for (const Id node : std::span(numbers).subspan(1))
-      file.cell_nodes.push_back(node + scope.node_offset.value_or(0));
     if (kind.family == Family::spring) file.cells.back().type = ElementType::spring;
     if (kind.family == Family::dashpot) file.cells.back().type = ElementType::dashpot;
     numbers.clear();
@@ -237,34 +196,48 @@ void Assembly::read_elements(const Card& card, Scope& scope) {
          kind.nodes);
 }
 
+Id Assembly::element_node(std::string_view field, const Scope& scope, Id element) const {
+  std::optional<Index> node = numbered(nodes_, field, scope);
+  if (!node) node = find(nodes_, Row(field).integer(0), scope);
+  if (*node < 0)
+    missing(field.data(), fmt::format("element {} uses node {}, which is not defined.", element, field));
+  return nodes_.ids[*node];
+}
+
 void Assembly::add_grounds() {
-  std::optional<IdMap> map;
-  for (std::size_t element = 0; element < kinds_.size(); ++element) {
-    if (!kinds_[element]->directed || kinds_[element]->nodes != 1) continue;
-    if (!map) map.emplace(nodes_.ids);
-    const std::size_t start = file.cells[element].start;
-    const Index node = map->find(file.cell_nodes[start]);
-    file.points.push_back(node < 0 ? Point{} : Point(file.points[node]));
-    file.cell_nodes[start + 1] = grounds.emplace_back(nodes_.ids.emplace_back(++nodes_.greatest));
+  for (Index element = 0; element < std::ssize(kinds_); ++element) {
+    if (!kind(element).directed || kind(element).nodes != 1) continue;
+    file.points.push_back(Point(file.points[node_of(element, 0)]));
+    file.cell_nodes[file.cells[element].start + 1] =
+        grounds.emplace_back(nodes_.ids.emplace_back(++nodes_.greatest));
   }
+  if (!grounds.empty()) index(nodes_);
 }
 
 const Scope& Assembly::instance_named(const std::string& name, Place place) const {
-  for (const Scope& scope : scopes_) {
-    if (scope.prefix == name + ".") return scope;
-  }
-  missing(place, fmt::format("there is no instance '{}'.", name));
+  const auto found = instances_.find(name);
+  if (found == instances_.end()) missing(place, fmt::format("there is no instance '{}'.", name));
+  return *found->second;
+}
+
+const IdRange& Assembly::range_of(const Numbering& numbering, const Scope& scope) const {
+  const bool borrows = scope.instance == nullptr && (scope.*numbering.range).empty() && scopes_.size() == 2;
+  return (borrows ? scopes_[1] : scope).*numbering.range;
+}
+
+Index Assembly::find(const Numbering& numbering, Id written, const Scope& scope) const {
+  const IdRange& range = range_of(numbering, scope);
+  return written < range.least || written > range.greatest ? -1 : numbering.map->find(written + range.offset);
 }
 
 std::optional<Index> Assembly::numbered(const Numbering& numbering, std::string_view field,
                                         const Scope& scope) const {
+  if (const std::optional<Id> id = to_integer(field)) return find(numbering, *id, scope);
   const std::size_t dot = field.rfind('.');
-  const bool qualified = dot != std::string_view::npos && dot > 0 && !to_number(field) && scopes_.size() > 1;
-  const std::string_view digits = qualified ? field.substr(dot + 1) : field;
-  if (!to_integer(digits)) return std::nullopt;
-  const Scope& owner = qualified ? instance_named(plain_name(field.substr(0, dot)), field.data()) : scope;
-  if (!(owner.*numbering.offset) && scopes_.size() > 2) return -1;
-  return numbering.map->find(Row(digits).integer(0) + (owner.*numbering.offset).value_or(0));
+  if (dot == std::string_view::npos || instances_.empty() || to_number(field)) return std::nullopt;
+  const std::optional<Id> id = to_integer(field.substr(dot + 1));
+  if (!id) return std::nullopt;
+  return find(numbering, *id, instance_named(plain_name(field.substr(0, dot)), field.data()));
 }
 
 /// A short deck could otherwise name large sets so often that reading it never ends.
@@ -296,27 +269,26 @@ std::vector<Index> Assembly::members(Numbering& numbering, std::string_view fiel
 }
 
 void Assembly::generate(Numbering& numbering, const Row& row, const Scope& scope, std::vector<Index>& set) {
-  const Id offset = (scope.*numbering.offset).value_or(0);
-  const Id first = row.at_most(3).integer(0) + offset;
+  const IdRange& range = range_of(numbering, scope);
+  const Id first = row.at_most(3).integer(0) + range.offset;
   const Id stride = row.integer(2, 1);
-  Id last = row.integer(1, first - offset) + offset;
+  Id last = row.integer(1, row.integer(0)) + range.offset;
   if (stride < 1 || last < first)
     fail(row.place(),
          "GENERATE takes the first number, a last one that is not smaller, and a step of 1 or more.");
-  for (const Scope& other : scopes_) {
-    if ((other.*numbering.offset).value_or(0) > offset) last = std::min(last, *(other.*numbering.offset));
-  }
+  last = std::min(last, range.greatest + range.offset);
+  const auto is_own = [&](Id id) { return id - range.offset >= range.least; };
   const auto count = static_cast<std::size_t>(std::max<Id>(last - first, 0) / stride);
   spend(std::min(count, numbering.ids.size()), row.place());
   if (count < numbering.ids.size()) {
     for (Id id = first; id <= last; id += stride) {
-      if (const Index member = numbering.map->find(id); member >= 0) set.push_back(member);
+      if (const Index member = numbering.map->find(id); member >= 0 && is_own(id)) set.push_back(member);
     }
     return;
   }
   for (Index member = 0; member < std::ssize(numbering.ids); ++member) {
     const Id id = numbering.ids[member];
-    if (id >= first && id <= last && (id - first) % stride == 0) set.push_back(member);
+    if (id >= first && id <= last && (id - first) % stride == 0 && is_own(id)) set.push_back(member);
   }
 }
 
@@ -367,7 +339,7 @@ void Assembly::read_surface(const Card& card, const Scope& scope) {
   if (card.value("type", "element") == "node") {
     std::vector<Index> found;
     for (const std::string_view line : card.lines) {
-      for (const Index node : nodes(Row(line)[0], scope)) found.push_back(node);
+      for (const Index node : members(nodes_, Row(line)[0], scope)) found.push_back(node);
     }
     nodes_.sets.try_emplace(name, std::move(found));
     return;

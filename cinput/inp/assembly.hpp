@@ -2,34 +2,32 @@
 
 #include <deque>
 #include <functional>
+#include <limits>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "cinput/inp/cards.hpp"
+#include "cinput/inp/element_kind.hpp"
 #include "cinput/mesh/import.hpp"
-#include "common/model.hpp"
 
 namespace fem::cinput::inp {
 
-/// What the name of an element type says.
-struct ElementKind {
-  enum class Family { solid, bar, spring, dashpot, mass };
-  std::string name;
-  Family family = Family::solid;
-  Shape shape = Shape::point;
-  int nodes = 1;               ///< in the file
-  std::optional<Space> space;  ///< none for those that suit any
-  Formulation formulation = Formulation::full;
-  bool directed = false;  ///< a spring or dashpot that acts along an axis
+/// The ids that a scope's cards define, as they are written.
+struct IdRange {
+  Id least = std::numeric_limits<Id>::max();
+  Id greatest = -1;
+  Id offset = 0;
+
+  bool empty() const { return greatest < least; }
 };
 
 /// An instance of a part, or the deck's top level. Its names get the prefix and its ids the offsets.
 struct Scope {
   std::string prefix;
   const Card* instance = nullptr;
-  std::optional<Id> node_offset, element_offset;
+  IdRange nodes{}, elements{};
 };
 
 struct PlacedCard {
@@ -49,9 +47,8 @@ class Assembly {
   const std::vector<PlacedCard>& cards() const { return cards_; }
 
   /// What a field names: a number, INSTANCE.number or a set.
-  std::vector<Index> nodes(std::string_view field, const Scope& scope) {
-    return members(nodes_, field, scope);
-  }
+  std::vector<Index> nodes(std::string_view field) { return members(nodes_, field, scopes_[0]); }
+  std::vector<Index> elements(std::string_view field) { return elements(field, scopes_[0]); }
   std::vector<Index> elements(std::string_view field, const Scope& scope) {
     return members(elements_, field, scope);
   }
@@ -77,7 +74,7 @@ class Assembly {
   /// Nodes, or elements.
   struct Numbering {
     const char* noun;
-    std::optional<Id> Scope::*offset;
+    IdRange Scope::*range;
     std::vector<Id> ids{};
     Id greatest = 0;
     std::optional<IdMap> map{};
@@ -88,11 +85,17 @@ class Assembly {
   Id new_id(Numbering& numbering, Scope& scope, Id written);
   void read_nodes(const Card& card, Scope& scope);
   void read_elements(const Card& card, Scope& scope);
+  Id element_node(std::string_view field, const Scope& scope, Id element) const;
+  void index(Numbering& numbering) const;
   void add_grounds();
   void read_set(const Card& card, const Scope& scope);
   void generate(Numbering& numbering, const Row& row, const Scope& scope, std::vector<Index>& set);
   void read_surface(const Card& card, const Scope& scope);
   const Scope& instance_named(const std::string& name, Place place) const;
+  /// The top level, if it has no ids of its own, takes those of a sole instance.
+  const IdRange& range_of(const Numbering& numbering, const Scope& scope) const;
+  /// -1 if the scope has no such id.
+  Index find(const Numbering& numbering, Id written, const Scope& scope) const;
   /// -1 for a number that nothing has, and nothing for what is not a number.
   std::optional<Index> numbered(const Numbering& numbering, std::string_view field, const Scope& scope) const;
   std::vector<Index> members(Numbering& numbering, std::string_view field, const Scope& scope);
@@ -100,9 +103,10 @@ class Assembly {
 
   Diagnostics& diagnostics_;
   std::deque<Scope> scopes_{1};
+  std::map<std::string, const Scope*> instances_;
   std::vector<PlacedCard> cards_;
-  Numbering nodes_{"node", &Scope::node_offset};
-  Numbering elements_{"element", &Scope::element_offset};
+  Numbering nodes_{"node", &Scope::nodes};
+  Numbering elements_{"element", &Scope::elements};
   std::map<std::string, std::optional<ElementKind>> known_kinds_;
   std::vector<const ElementKind*> kinds_;
   std::map<std::string, std::vector<Face>> surfaces_;

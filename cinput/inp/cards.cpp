@@ -33,9 +33,10 @@ class CardReader {
   static void add_parameters(Card& card, const Row& row, std::size_t first) {
     for (std::size_t i = first; i < row.size(); ++i) {
       const std::size_t equals = std::min(row[i].find('='), row[i].size());
-      if (row.has(i))
-        card.parameters.push_back({plain_name(row[i].substr(0, equals)), trimmed(row[i].substr(0, equals)),
-                                   trimmed(row[i].substr(std::min(equals + 1, row[i].size())))});
+      if (!row.has(i)) continue;
+      const std::string_view name = trimmed(row[i].substr(0, equals));
+      card.parameters.push_back(
+          {plain_name(name), name, trimmed(row[i].substr(std::min(equals + 1, row[i].size())))});
     }
   }
 
@@ -45,7 +46,9 @@ class CardReader {
     add_parameters(card, row, 1);
     for (std::string_view ahead = rest; line.ends_with(','); rest = ahead) {
       line = trimmed(take_line(ahead));
-      if (line.starts_with('*') || line.find('=') == std::string_view::npos) break;
+      // Only under *STEP would a bare parameter otherwise pass for a line of text.
+      if (line.starts_with('*') || (line.find('=') == std::string_view::npos && card.keyword != "step"))
+        break;
       add_parameters(card, Row(line), 0);
     }
     const Card::Parameter* input = card.find("input");
@@ -135,6 +138,20 @@ void Card::allow(std::string_view name, std::initializer_list<std::string_view> 
   if (!has(name) || std::find(values.begin(), values.end(), value(name, "")) != values.end()) return;
   fail(find(name)->written.data(), "{} with {}={} is not supported.", written, find(name)->written,
        find(name)->value);
+}
+
+std::vector<double> Card::constants(std::size_t count, std::size_t first_line, std::size_t unused) const {
+  std::vector<double> found;
+  if (lines.size() <= first_line) fail(place(), "{} lacks its data line.", written);
+  for (const std::string_view line : std::span(lines).subspan(first_line)) {
+    const Row row(line);
+    std::vector<double> values{row.at_most(count + unused + 1).number(0)};
+    for (std::size_t i = 1; i < count; ++i) values.push_back(row.number(i, 0));
+    if (!found.empty() && values != found)
+      fail(row.place(), "{} that varies with temperature or frequency is not supported.", written);
+    found = values;
+  }
+  return found;
 }
 
 std::vector<Card> read_cards(std::string_view text, Diagnostics& diagnostics) {

@@ -54,6 +54,8 @@ struct Card {
   double number(std::string_view name, double fallback) const;
   /// Refuses a parameter that has any other value.
   void allow(std::string_view name, std::initializer_list<std::string_view> values) const;
+  /// Constants that may be followed by `unused` fields and a temperature, but must not change with them.
+  std::vector<double> constants(std::size_t count, std::size_t first_line = 0, std::size_t unused = 0) const;
   /// The first data line, which may be absent.
   Row first_row() const { return Row(lines.empty() ? written.substr(0, 0) : lines[0]); }
 };

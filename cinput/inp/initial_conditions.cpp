@@ -16,7 +16,7 @@ void read_vectors(Translation& to, const Card& card, const std::string& key) {
     const double value = row.number(2, 0);
     const bool exists = dof >= 1 && dof <= dimension_of(to.space);
     if (!exists && value != 0) fail(row.place(1), "the model has no degree of freedom {}.", dof);
-    for (const Index node : exists ? to.assembly.nodes(row[0], {}) : std::vector<Index>()) {
+    for (const Index node : exists ? to.assembly.nodes(row[0]) : std::vector<Index>()) {
       components[dof - 1].nodes.push_back(to.assembly.file.node_ids[node]);
       components[dof - 1].values.push_back(value);
     }
@@ -37,7 +37,7 @@ void read_stresses(Translation& to, const Card& card) {
     if (!by_point && to.space == Space::plane_stress) std::swap(stress[2], stress[3]);
     if (!by_point && !to.abaqus && row.size() > 2 && to_integer(row[1]))
       fail(row.place(), "give all eight fields: the element, the integration point and six stresses.");
-    for (const Index element : to.assembly.elements(row[0], {})) {
+    for (const Index element : to.assembly.elements(row[0])) {
       auto& [known, points] = given.try_emplace(element, stress, 0).first->second;
       if (by_point && known != stress)
         fail(row.place(), "{} with TYPE=STRESS that varies within an element is not supported.",
@@ -80,7 +80,7 @@ void translate_initial_conditions(Translation& translation) {
     warmed = card.place();
     for (const std::string_view line : card.lines) {
       const Row row(line);
-      for (const Index node : translation.assembly.nodes(row.at_most(2)[0], {}))
+      for (const Index node : translation.assembly.nodes(row.at_most(2)[0]))
         temperatures[node] = row.number(1, 0);
     }
   });

@@ -7,6 +7,27 @@
 namespace fem::cinput {
 namespace {
 
+/// The checks that follow the translation speak of groups and keys.
+constexpr auto kWordings = std::to_array<Diagnostics::Wording>(
+    {{"&fix with dofs = 'temperature'", "*BOUNDARY on degree of freedom 11"},
+     {"&fix", "*BOUNDARY"},
+     {"&force", "*CLOAD"},
+     {"&gravity", "GRAV"},
+     {"&mass", "*MASS"},
+     {"&convection", "*FILM"},
+     {"&radiation", "*RADIATE"},
+     {"&initial", "*INITIAL CONDITIONS"},
+     {"needs 'young' and 'poisson'", "needs *ELASTIC"},
+     {"needs 'young', 'poisson'", "needs *ELASTIC"},
+     {"needs 'young'", "needs *ELASTIC"},
+     {"'density'", "*DENSITY"},
+     {"'conductivity'", "*CONDUCTIVITY"},
+     {"'specific_heat'", "*SPECIFIC HEAT"},
+     {"deformation = 'finite'", "NLGEOM"},
+     {"Lower 'modes'", "Ask for fewer"},
+     {"give 'duration' alone to have it chosen, or use integration = 'auto'", "or leave out DIRECT"},
+     {" stage", " step"}});
+
 /// After a heat step, thermal strain counts from the initial temperature, which must then be one number.
 double reference_temperature(const inp::Translation& translation) {
   const auto is_heat = [](const inp::Step& step) { return step.type == StageType::heat; };
@@ -35,7 +56,7 @@ Deck read_inp_deck(std::string_view text, Diagnostics& diagnostics) {
   std::vector<inp::Card> cards = inp::read_cards(text, diagnostics);
   inp::screen_cards(cards, false, diagnostics);
   inp::Translation translation(cards, diagnostics);
-  translate_properties(translation);
+  translate_sections(translation);
   translate_steps(translation);
   translate_initial_conditions(translation);
   translate_loading(translation);
@@ -49,6 +70,7 @@ Deck read_inp_deck(std::string_view text, Diagnostics& diagnostics) {
     return card.keyword == "heading" && !card.lines.empty();
   });
   if (heading != cards.end()) model.text("title", std::string(heading->lines[0]));
+  diagnostics.reword(kWordings);
   translation.deck.mesh = translation.assembly.finish();
   return std::move(translation.deck);
 }

@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <limits>
 #include <map>
 
 #include "cinput/inp/cards.hpp"
+#include "cinput/text/text_file.hpp"
 #include "common/spelling.hpp"
 
 namespace fem::cinput::inp {
@@ -17,6 +19,7 @@ enum class Role {
 struct Keyword {
   Role role;
   std::vector<std::string_view> parameters{};
+  std::size_t lines = std::numeric_limits<std::size_t>::max();  ///< of data, at most
 };
 
 // clang-format off
@@ -28,15 +31,15 @@ const std::map<std::string, Keyword>& keywords() {
       {"nset", {mesh, {"nset", "elset", "generate", "instance", "internal", "unsorted"}}},
       {"elset", {mesh, {"elset", "generate", "instance", "internal", "unsorted"}}},
       {"surface", {mesh, {"name", "type", "internal"}}},
-      {"part", {mesh, {"name"}}},
-      {"endpart", {mesh}},
-      {"assembly", {mesh, {"name"}}},
-      {"endassembly", {mesh}},
-      {"instance", {mesh, {"name", "part"}}},
-      {"endinstance", {mesh}},
+      {"part", {mesh, {"name"}, 0}},
+      {"endpart", {mesh, {}, 0}},
+      {"assembly", {mesh, {"name"}, 0}},
+      {"endassembly", {mesh, {}, 0}},
+      {"instance", {mesh, {"name", "part"}, 2}},
+      {"endinstance", {mesh, {}, 0}},
       {"heading", {model}},
       {"preprint", {output}},
-      {"material", {model, {"name"}}},
+      {"material", {model, {"name"}, 0}},
       {"elastic", {model, {"type"}}},
       {"density", {model}},
       {"plastic", {model, {"hardening"}}},
@@ -44,25 +47,26 @@ const std::map<std::string, Keyword>& keywords() {
       {"expansion", {model, {"type", "zero"}}},
       {"conductivity", {model, {"type"}}},
       {"specificheat", {model}},
-      {"damping", {model, {"alpha", "beta"}}},
+      {"damping", {model, {"alpha", "beta"}, 0}},
       {"hyperelastic", {model, {"neohooke", "reducedpolynomial", "n"}}},
-      {"solidsection", {model, {"elset", "material", "offset"}}},
+      {"solidsection", {model, {"elset", "material", "offset"}, 1}},
       {"spring", {model, {"elset"}}},
       {"dashpot", {model, {"elset"}}},
-      {"mass", {model, {"elset"}}},
-      {"physicalconstants", {model, {"absolutezero", "stefanboltzmann"}}},
+      {"mass", {model, {"elset"}, 1}},
+      {"physicalconstants", {model, {"absolutezero", "stefanboltzmann"}, 0}},
       {"amplitude", {model, {"name", "time", "definition"}}},
       {"initialconditions", {model, {"type"}}},
       {"step", {model, {"name", "nlgeom", "inc", "incf", "perturbation", "amplitude", "unsymm", "extrapolation"}}},
-      {"endstep", {model}},
-      {"static", {model, {"direct", "solver", "timereset"}}},
-      {"dynamic", {model, {"direct", "solver", "alpha", "explicit"}}},
-      {"frequency", {model, {"solver", "storage", "eigensolver", "normalization", "acousticcoupling", "sim"}}},
-      {"heattransfer", {model, {"direct", "solver", "steadystate", "deltmx", "timereset", "end"}}},
+      {"endstep", {model, {}, 0}},
+      {"static", {model, {"direct", "solver", "timereset"}, 1}},
+      {"dynamic", {model, {"direct", "solver", "alpha", "explicit", "application", "nohaf"}, 1}},
+      {"bulkviscosity", {model, {}, 1}},
+      {"frequency", {model, {"solver", "storage", "eigensolver", "normalization", "acousticcoupling", "sim"}, 1}},
+      {"heattransfer", {model, {"direct", "solver", "steadystate", "deltmx", "timereset", "end"}, 1}},
       {"boundary", {model, {"op", "amplitude", "timedelay", "fixed", "type"}}},
       {"cload", {model, {"op", "amplitude", "timedelay"}}},
       {"dload", {model, {"op", "amplitude", "timedelay"}}},
-      {"dsload", {model, {"op", "amplitude", "timedelay"}}},
+      {"dsload", {model, {"op", "amplitude", "timedelay", "follower", "constantresultant"}}},
       {"temperature", {model, {"op", "amplitude", "timedelay"}}},
       {"cflux", {model, {"op", "amplitude", "timedelay"}}},
       {"dflux", {model, {"op", "amplitude", "timedelay"}}},
@@ -73,7 +77,7 @@ const std::map<std::string, Keyword>& keywords() {
       {"sradiate", {model, {"op"}}},
       {"nodeprint", {output}}, {"nodefile", {output}}, {"nodeoutput", {output}}, {"output", {output}},
       {"elprint", {output}}, {"elfile", {output}}, {"elementoutput", {output}},
-      {"restart", {skipped, {"write", "frequency", "overlay", "numberinterval", "timemarks"}}},
+      {"restart", {skipped, {"write", "frequency", "overlay", "numberinterval", "timemarks"}, 0}},
       {"controls", {skipped}}, {"timepoints", {skipped}}, {"monitor", {skipped}}, {"print", {skipped}},
       {"faceprint", {skipped}}, {"sectionprint", {skipped}}, {"fileformat", {skipped}},
       {"energyprint", {skipped}}, {"energyfile", {skipped}}, {"energyoutput", {skipped}},
@@ -112,12 +116,15 @@ class Screen {
                            card.written, near_miss(card.keyword));
       return false;
     }
-    const auto& [role, known] = found->second;
+    const auto& [role, known, lines] = found->second;
     bool sound = true;
     for (const Card::Parameter& parameter : card.parameters) {
-      if ((role >= Role::output && known.empty()) ||
-          std::find(known.begin(), known.end(), parameter.name) != known.end())
+      if (role >= Role::output && known.empty()) continue;
+      if (std::find(known.begin(), known.end(), parameter.name) != known.end()) {
+        if (card.find(parameter.name)->value != parameter.value)
+          diagnostics_.error(parameter.written.data(), "'{}' is given twice. Remove one.", parameter.written);
         continue;
+      }
       if (is_new(card.keyword + "," + parameter.name))
         diagnostics_.error(
             parameter.written.data(),
@@ -125,6 +132,7 @@ class Screen {
             parameter.written, card.written);
       sound = false;
     }
+    if (sound) check_lines(card, role, lines);
     if (sound && role == Role::skipped && is_new(card.keyword))
       diagnostics_.note(card.place(), "{} cannot change the answer, and is skipped.", card.written);
     // Cards that open a step or a material stay, so that those under them are still checked in their place.
@@ -134,6 +142,22 @@ class Screen {
 
  private:
   bool is_new(const std::string& what) { return reported_.insert(what).second; }
+
+  /// A keyword line that lost its star, or gained one, leaves its data under the card before it.
+  void check_lines(const Card& card, Role role, std::size_t most) {
+    if (card.lines.size() <= most && role != Role::output) return;
+    for (std::size_t i = 0; i < card.lines.size(); ++i) {
+      const Row row(card.lines[i]);
+      bool stray = i >= most && row.size() > 0;
+      for (std::size_t field = 0; role == Role::output && field < row.size(); ++field)
+        stray |= to_number(row[field]).has_value();
+      if (stray)
+        return diagnostics_.error(
+            row.place(),
+            "this line does not belong under {}. Remove it; or is a keyword line missing above it?",
+            card.written);
+    }
+  }
 
   static std::string near_miss(const std::string& keyword) {
     std::vector<std::string> known;

@@ -34,13 +34,17 @@ bool same_but_for_magnitude(const Definition& a, const Definition& b) {
 void LoadHistory::define(const Target& target, const Definition& definition) {
   const auto [found, fresh] = active_.try_emplace(target, definition);
   Definition& known = found->second;
-  if (fresh) return;
+  if (fresh) {
+    check_neighbours(target, definition);
+    return check_jump(target, definition);
+  }
   released_.erase(target);
   if (known.step < definition.step) {
     const bool unchanged = known.amplitude == nullptr && same_but_for_magnitude(known, definition) &&
                            known.values[0] == definition.values[0];
     if (unchanged && target.action == fix && known.card->has("fixed") == definition.card->has("fixed"))
       return;
+    check_jump(target, definition);
     end(target, known, definition.step, definition.amplitude != nullptr);
   } else if (adds_up(target.action)) {
     if (!same_but_for_magnitude(known, definition))
@@ -49,14 +53,15 @@ void LoadHistory::define(const Target& target, const Definition& definition) {
            definition.card->written);
     known.values[0] += definition.values[0];
     return;
+  } else {
+    check_jump(target, definition);
   }
   known = definition;
 }
 
-void LoadHistory::release(const std::string& keyword, Index step) {
+void LoadHistory::release(std::string_view family, Index step) {
   for (const auto& [target, definition] : active_) {
-    if (definition.card->keyword == keyword && (definition.step < step || step == 0))
-      released_.insert(target);
+    if (definition.family == family && (definition.step < step || step == 0)) released_.insert(target);
   }
 }
 
@@ -67,18 +72,56 @@ void LoadHistory::end_released(Index step) {
   }
 }
 
-bool LoadHistory::is_active_since_before(const Target& target, Index step) const {
-  const auto first = active_.lower_bound({target.action, target.where, 0});
-  const auto last = active_.lower_bound({target.action, target.where + 1, 0});
-  return std::any_of(first, last, [&](const auto& each) {
-    return each.first.slot != target.slot && each.second.step < step && !released_.contains(each.first);
-  });
+bool LoadHistory::goes_on(const Target& target, Index step) const {
+  const auto found = active_.find(target);
+  return found != active_.end() && found->second.step < step && !released_.contains(target);
 }
 
-Index LoadHistory::set_number(const std::vector<Index>& elements) {
-  const auto number = static_cast<Index>(std::find(sets_.begin(), sets_.end(), elements) - sets_.begin());
-  if (number == std::ssize(sets_)) sets_.push_back(elements);
-  return number;
+/// Refuses a new load where it is in doubt whether it replaces one from an earlier step or adds to it.
+void LoadHistory::check_neighbours(const Target& target, const Definition& definition) {
+  if (is_nodal(target.action)) return;
+  const bool by_mass = target.action >= gravity;
+  bool doubtful = false;
+  const auto last = active_.lower_bound({target.action, target.where + 1, 0});
+  for (auto other = active_.lower_bound({target.action, target.where, 0}); other != last; ++other)
+    doubtful |= (by_mass || other->first.slot == target.slot) && goes_on(other->first, definition.step);
+  if (by_mass && to_.abaqus) {
+    std::vector<std::optional<Target>>& earlier = last_on_element_[target.action];
+    earlier.resize(to_.has_section.size());
+    for (const Index element : sets_[target.where]) {
+      const std::optional<Target> other = std::exchange(earlier[element], target);
+      doubtful |= other && goes_on(*other, definition.step);
+    }
+  }
+  if (doubtful)
+    fail(
+        definition.card->place(),
+        "a load from an earlier step acts here too, in another direction or under another name, and could be "
+        "replaced or added to. Remove it with OP=NEW, and restate what is to act.");
+}
+
+/// In a dynamic step Abaqus ramps a displacement, or ignores it, where CalculiX applies it at once.
+void LoadHistory::check_jump(const Target& target, const Definition& definition) const {
+  const Step& step = to_.steps[definition.step];
+  if (!to_.abaqus || step.type != StageType::dynamic || definition.amplitude != nullptr) return;
+  const auto has_moved = [&] {
+    return std::any_of(to_.steps.begin(), to_.steps.begin() + definition.step, [](const Step& earlier) {
+      return earlier.type == StageType::statics || earlier.type == StageType::dynamic;
+    });
+  };
+  const bool moves = target.action == fix && target.slot != kTemperatureDof &&
+                     !definition.card->has("fixed") && (definition.values[0] != 0 || has_moved());
+  if (moves || (target.action == temperature && step.procedure->has("explicit")))
+    fail(definition.card->place(),
+         "{} that changes in Abaqus's dynamic step is not supported without an AMPLITUDE.{}",
+         definition.card->written,
+         moves ? " Give it one; or add FIXED to hold the nodes where they are." : "");
+}
+
+Index LoadHistory::set_number(const std::string& name, const std::vector<Index>& elements) {
+  const auto [found, fresh] = set_numbers_.try_emplace(name, static_cast<Index>(sets_.size()));
+  if (fresh) sets_.push_back(elements);
+  return found->second;
 }
 
 /// After its own step an amplitude in step time keeps its last value.
@@ -101,20 +144,9 @@ std::string LoadHistory::time_of(const Definition& definition, Index last) const
                      shift == 0 ? "" : fmt::format(" + {}", shift));
 }
 
-double LoadHistory::final_factor(const Definition& definition, Index next_step) const {
-  if (definition.amplitude == nullptr) return 1;
-  Function function{"f", "", "t", {}, {}};
-  for (std::size_t i = 0; i < definition.amplitude->table.size(); ++i)
-    (i % 2 == 0 ? function.abscissas : function.ordinates).push_back(definition.amplitude->table[i]);
-  const double time =
-      definition.amplitude->total_time ? to_.steps[next_step].start : to_.steps[definition.step].period;
-  return Expression({0, "f(t)"}, {{}, {function}}, {"t"})(time - definition.delay);
-}
-
 void LoadHistory::add_stretch(const Target& target, const Definition& definition, Batch batch) {
   const double magnitude = batch.values[0];
-  if (magnitude == 0 && adds_up(batch.action)) return;
-  if (batch.action == fix && magnitude == 0) batch.time.clear();
+  if (magnitude == 0 && (adds_up(batch.action) || batch.action == temperature)) return;
   if (is_nodal(batch.action)) batch.values = {};
   if (!is_nodal(batch.action) && batch.action != body_force) batch.slot = 0;
   batches_.try_emplace(batch, Members{definition.card->place(), {}})
@@ -131,6 +163,7 @@ void LoadHistory::end(const Target& target, const Definition& definition, Index 
   }
   const Batch batch{target.action,
                     target.slot,
+                    target.source,
                     definition.step,
                     next_step - 1,
                     time_of(definition, next_step - 1),
@@ -140,10 +173,11 @@ void LoadHistory::end(const Target& target, const Definition& definition, Index 
   const auto add = [&](Action action, const std::string& time, double magnitude, double second) {
     Batch part = batch;
     part.action = action;
+    if (action != target.action) part.source = -1 - target.source;
     part.time = time;
     part.values[0] = magnitude;
     part.values[1] = second;
-    if (magnitude != 0 || action != temperature) add_stretch(target, definition, part);
+    add_stretch(target, definition, part);
   };
   const double first = definition.values[0];
   const double second = definition.values[1];
@@ -157,18 +191,24 @@ void LoadHistory::end(const Target& target, const Definition& definition, Index 
   } else {
     add(target.action, batch.time, first - start, second);
   }
-  // A load that ends fades over a static stage. An amplitude takes over at once, so the fading is cancelled.
-  if (at_once && to_.steps[next_step].gradual && (adds_up(target.action) || target.action == temperature)) {
-    Batch fading{target.action,
-                 target.slot,
-                 next_step,
-                 next_step,
-                 fmt::format("1 - t/{}", to_.steps[next_step].period),
-                 false,
-                 definition.values};
-    fading.values[0] = start - first * final_factor(definition, next_step);
-    add_stretch(target, definition, fading);
-  }
+  if (at_once && to_.steps[next_step].gradual && (adds_up(target.action) || target.action == temperature))
+    cancel_fading(target, definition, next_step);
+}
+
+/// A load that ends fades over a static stage, but an amplitude takes over at once.
+void LoadHistory::cancel_fading(const Target& target, const Definition& definition, Index next_step) {
+  const Step& next = to_.steps[next_step];
+  Batch batch{target.action, target.slot,      target.source,
+              next_step,     next_step,        fmt::format("1 - t/{}", next.period),
+              false,         definition.values};
+  batch.values[0] = target.action == temperature ? to_.initial_temperatures[target.where] : 0;
+  if (definition.amplitude == nullptr) batch.values[0] -= definition.values[0];
+  add_stretch(target, definition, batch);
+  if (definition.amplitude == nullptr) return;
+  const double end = definition.amplitude->total_time ? next.start : to_.steps[definition.step].period;
+  batch.time = fmt::format("({})*{}({})", batch.time, definition.amplitude->function, end - definition.delay);
+  batch.values[0] = -definition.values[0];
+  add_stretch(target, definition, batch);
 }
 
 std::vector<std::string> LoadHistory::stages_of(const Batch& batch) const {

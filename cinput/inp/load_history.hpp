@@ -28,19 +28,20 @@ enum class Action {
 /// What a later definition replaces: an action on one node, face, element or set.
 struct Target {
   Action action;
-  Index where;  ///< for gravity and spin, the number of a set
-  int slot;     ///< a dof, a side or a direction
+  Index where;       ///< for gravity and spin, the number of a set
+  int slot;          ///< a dof, a side or a direction
+  Index source = 0;  ///< loads from different surfaces or sets stand side by side
   auto operator<=>(const Target&) const = default;
 };
 
 struct Amplitude {
   std::string function;
-  std::vector<double> table;
   bool total_time = false;
 };
 
 struct Definition {
   const Card* card;
+  std::string_view family;  ///< the keywords whose OP=NEW removes it
   /// The magnitude first. Then a film's coefficient or an emissivity; a direction; or an axis's point and
   /// direction.
   std::array<double, 7> values{};
@@ -56,14 +57,12 @@ class LoadHistory {
 
   /// Within a step, loads add up and the rest is replaced.
   void define(const Target& target, const Definition& definition);
-  /// OP=NEW: marks what this keyword's cards defined before the step.
-  void release(const std::string& keyword, Index step);
+  /// OP=NEW: marks what this family's cards defined before the step.
+  void release(std::string_view family, Index step);
   /// Ends what is marked and has not been defined again.
   void end_released(Index step);
-  /// Whether the same action on the same set, in another direction, goes on from an earlier step.
-  bool is_active_since_before(const Target& target, Index step) const;
   /// The number of a set of elements, for a Target.
-  Index set_number(const std::vector<Index>& elements);
+  Index set_number(const std::string& name, const std::vector<Index>& elements);
 
   /// Whether anything pushes or moves along an axis.
   bool drives(int axis) const { return driven_[axis]; }
@@ -76,6 +75,7 @@ class LoadHistory {
   struct Batch {
     Action action;
     int slot;
+    Index source;
     Index first, last;
     std::string time;
     bool frozen;
@@ -87,10 +87,13 @@ class LoadHistory {
     std::vector<std::pair<Target, double>> targets;
   };
 
+  bool goes_on(const Target& target, Index step) const;
+  void check_neighbours(const Target& target, const Definition& definition);
+  void check_jump(const Target& target, const Definition& definition) const;
   void end(const Target& target, const Definition& definition, Index next_step, bool at_once);
   void add_stretch(const Target& target, const Definition& definition, Batch batch);
   std::string time_of(const Definition& definition, Index last) const;
-  double final_factor(const Definition& definition, Index next_step) const;
+  void cancel_fading(const Target& target, const Definition& definition, Index next_step);
   std::vector<std::string> stages_of(const Batch& batch) const;
   void write_nodal(GroupWriter& group, const Batch& batch, const Members& members) const;
   void write_distributed(GroupWriter& group, const Batch& batch, const Members& members);
@@ -102,6 +105,9 @@ class LoadHistory {
   std::set<Target> released_;
   std::map<Batch, Members> batches_;
   std::vector<std::vector<Index>> sets_;
+  std::map<std::string, Index> set_numbers_;
+  /// The gravity or spin that was last put on each element.
+  std::map<Action, std::vector<std::optional<Target>>> last_on_element_;
   std::array<bool, 3> driven_{};
 };
 

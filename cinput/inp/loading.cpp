@@ -7,6 +7,11 @@ namespace {
 
 using enum Action;
 
+template <class Key>
+int number_of(std::map<Key, int>& numbers, const Key& key) {
+  return numbers.try_emplace(key, static_cast<int>(numbers.size())).first->second;
+}
+
 class LoadingTranslator {
  public:
   explicit LoadingTranslator(Translation& translation)
@@ -20,8 +25,8 @@ class LoadingTranslator {
     if (to_.steps.empty()) return;
     for (const Card* card : to_.first_supports) read(*card, false);
     for (; step_ < std::ssize(to_.steps); ++step_) {
-      std::set<std::string> seen;  // OP counts on a keyword's first card only
-      for (const Card* card : to_.steps[step_].cards) read(*card, seen.insert(card->keyword).second);
+      std::set<std::string_view> seen;  // OP counts on a family's first card only
+      for (const Card* card : to_.steps[step_].cards) read(*card, seen.insert(family_of(*card)).second);
       if (!to_.diagnostics.failed()) history_.end_released(step_);
     }
     if (to_.diagnostics.failed()) return;
@@ -40,34 +45,64 @@ class LoadingTranslator {
                        [](const Step& step) { return step.type != StageType::heat; });
   }
 
+  /// CalculiX keeps the loads on surfaces in one list with those on elements' faces; Abaqus keeps them apart.
+  std::string_view family_of(const Card& card) const {
+    static const std::map<std::string, std::string_view> families{
+        {"dsload", "dload"}, {"dsflux", "dflux"}, {"sfilm", "film"}, {"sradiate", "radiate"}};
+    const auto found = families.find(card.keyword);
+    return to_.abaqus || found == families.end() ? card.keyword : found->second;
+  }
+
+  /// One table turns time into the number of a point, and the other takes that number once it is smoothed.
+  std::string add_smooth_step(const std::vector<double>& table, Place place) {
+    std::vector<double> clock = table, values = table;
+    for (std::size_t point = 0; 2 * point < table.size(); ++point)
+      clock[2 * point + 1] = values[2 * point] = static_cast<double>(point);
+    const std::string lookup = to_.add_table("amplitude", values, place);
+    const std::string number = to_.add_table("clock", clock, place);
+    to_.add("function", place)
+        .text("name", lookup + "_eased")
+        .text("of", "k")
+        .text("expression", lookup + "(floor(k) + mod(k, 1)^3*(10 - 15*mod(k, 1) + 6*mod(k, 1)^2))");
+    to_.add("function", place)
+        .text("name", lookup + "_smooth")
+        .text("expression", fmt::format("{}_eased({}(t))", lookup, number));
+    return lookup + "_smooth";
+  }
+
   void amplitude(const Card& card) {
-    Amplitude& amplitude = amplitudes_[card.value("name")] = {};
+    const auto [named, fresh] = amplitudes_.try_emplace(card.value("name"));
+    if (!fresh) fail(nullptr, "the amplitude '{}' is defined twice. Rename one.", named->first);
     card.allow("time", {"steptime", "totaltime"});
-    card.allow("definition", {"tabular"});
+    card.allow("definition", {"tabular", "smoothstep"});
+    std::vector<double> table;
     for (const std::string_view line : card.lines) {
       const Row row(line);
       for (std::size_t i = 0; i < row.size(); i += 2)
-        amplitude.table.insert(amplitude.table.end(), {row.number(i, 0), row.number(i + 1)});
+        table.insert(table.end(), {row.number(i, 0), row.number(i + 1)});
     }
-    if (amplitude.table.empty()) fail(nullptr, "{} lacks its data line.", card.written);
-    amplitude.function = to_.add_table("amplitude", amplitude.table, card.place());
-    amplitude.total_time = card.value("time", "") == "totaltime";
+    if (table.empty()) fail(nullptr, "{} lacks its data line.", card.written);
+    named->second = {card.value("definition", "") == "smoothstep"
+                         ? add_smooth_step(table, card.place())
+                         : to_.add_table("amplitude", table, card.place()),
+                     card.value("time", "") == "totaltime"};
   }
 
   void read(const Card& card, bool first_of_its_kind) {
     const std::string& keyword = card.keyword;
-    if (keyword.ends_with("print") || keyword.ends_with("file") || keyword.ends_with("output")) return;
     to_.diagnostics.attempt(card.place(), [&] {
       card.allow("op", {"new", "mod"});
       card.allow("type", {"displacement"});
-      if (first_of_its_kind && card.value("op", "mod") == "new") history_.release(keyword, step_);
-      Definition definition{&card, {}, nullptr, card.number("timedelay", 0), step_};
+      if (first_of_its_kind && card.value("op", "mod") == "new") history_.release(family_of(card), step_);
+      Definition definition{&card, family_of(card), {}, nullptr, card.number("timedelay", 0), step_};
       if (card.has("amplitude")) {
         const auto found = amplitudes_.find(card.value("amplitude"));
         if (found == amplitudes_.end())
           assembly_.missing(card.place(),
                             fmt::format("there is no amplitude '{}'.", card.value("amplitude")));
         definition.amplitude = &found->second;
+      } else if (card.has("timedelay")) {
+        fail(nullptr, "TIME DELAY shifts an amplitude. Give an AMPLITUDE, or remove it.");
       }
       for (const std::string_view line : card.lines) {
         const Row row(line);
@@ -83,10 +118,10 @@ class LoadingTranslator {
     });
   }
 
-  std::vector<Index> nodes(const Row& row) { return assembly_.nodes(row[0], {}); }
+  std::vector<Index> nodes(const Row& row) { return assembly_.nodes(row[0]); }
   /// An empty field stands for all.
   std::vector<Index> elements(const Row& row) {
-    return row.has(0) ? assembly_.elements(row[0], {})
+    return row.has(0) ? assembly_.elements(row[0])
                       : all_indices(static_cast<Index>(assembly_.file.cells.size()));
   }
   template <class Members>
@@ -110,6 +145,7 @@ class LoadingTranslator {
       for (Id dof = first; dof <= last; ++dof) dofs.push_back(dof);
     }
     definition.values[0] = definition.card->has("fixed") ? 0 : row.number(3, 0);
+    if (definition.values[0] == 0) definition = {definition.card, definition.family, {}, nullptr, 0, step_};
     const std::vector<Index> members = required(nodes(row), row);
     for (const Id dof : dofs) {
       const bool thermal = dof == 0 || dof == 11;
@@ -163,7 +199,6 @@ class LoadingTranslator {
   }
 
   void mass_load(const Row& row, Definition definition, bool spins) {
-    const Card& card = *definition.card;
     if (spins) {
       for (std::size_t i = 1; i <= 3; ++i) definition.values[i] = row.number(2 + i, 0);
       if (any_finite(StageType::modal))
@@ -177,17 +212,10 @@ class LoadingTranslator {
     const std::array<double, 7>& v = definition.values;
     if (spins && to_.space == Space::axisymmetric && (v[1] != 0 || v[3] != 0 || v[4] != 0 || v[6] != 0))
       fail(row.place(1), "CENTRIF in axisymmetry is supported only about the y axis.");
-    const int direction =
-        spins
-            ? 0
-            : directions_.try_emplace({v[1], v[2], v[3]}, static_cast<int>(directions_.size())).first->second;
-    const Target target{spins ? spin : gravity, history_.set_number(required(elements(row), row)), direction};
-    if (history_.is_active_since_before(target, step_))
-      fail(row.place(1),
-           "GRAV in a new direction is added by CalculiX, but replaces the old in Abaqus. Restate all with "
-           "OP=NEW on {}.",
-           card.written);
-    history_.define(target, definition);
+    const int direction = spins ? 0 : number_of(directions_, Point{v[1], v[2], v[3]});
+    const Index set = history_.set_number(plain_name(row[0]), required(elements(row), row));
+    // Sets may overlap, and then both loads act.
+    history_.define({spins ? spin : gravity, set, direction, to_integer(row[0]) ? 0 : set + 1}, definition);
   }
 
   void distributed_load(const Row& row, Definition definition) {
@@ -207,10 +235,18 @@ class LoadingTranslator {
     if (!by_number && !on_surface && !by_mass && !by_volume)
       fail(row.place(1), "the label '{}' of {} is not supported.", row[1], card.written);
     definition.values[0] = row.number(2, 0);
+    if (label != "trvec") {
+      card.allow("follower", {"yes"});
+      card.allow("constantresultant", {"no"});
+    }
     if (by_mass) return mass_load(row, definition, label == "centrif");
     if (label == "trvec") {
-      if (any_finite(StageType::statics) || any_finite(StageType::dynamic))
-        fail(row.place(1), "TRVEC, which follows the surface, is not supported with NLGEOM.");
+      const bool dead =
+          card.value("follower", "yes") == "no" && card.value("constantresultant", "no") == "yes";
+      if (!dead && (any_finite(StageType::statics) || any_finite(StageType::dynamic)))
+        fail(row.place(1),
+             "TRVEC that follows the surface is not supported with NLGEOM. It is with FOLLOWER=NO, CONSTANT "
+             "RESULTANT=YES.");
       action = traction;
       read_direction(row, 3, definition, 1);
     } else if (action == convection || action == radiation) {
@@ -225,13 +261,14 @@ class LoadingTranslator {
             definition);
       return;
     }
+    const Index source = on_surface && to_.abaqus ? number_of(surfaces_, plain_name(row[0])) + 1 : 0;
     for (const Face face : required(on_surface ? assembly_.surface(row[0])
                                                : assembly_.sides(elements(row), label[1] - '0', row.place(1)),
                                     row)) {
       if (!to_.has_section[face.element])
         assembly_.missing(row.place(), fmt::format("element {} has a load, but no section.",
                                                    assembly_.file.cells[face.element].id));
-      history_.define({action, face.element, face.side}, definition);
+      history_.define({action, face.element, face.side, source}, definition);
     }
   }
 
@@ -275,6 +312,7 @@ class LoadingTranslator {
   Index step_ = 0;
   std::map<std::string, Amplitude> amplitudes_;
   std::map<Point, int> directions_;
+  std::map<std::string, int> surfaces_;
 };
 
 }  // namespace

@@ -12,13 +12,25 @@ const std::map<std::string, StageType> kProcedures{{"static", StageType::statics
                                                    {"frequency", StageType::modal},
                                                    {"heattransfer", StageType::heat}};
 
-bool belongs_in_step(const std::string& keyword) {
-  static const std::set<std::string> keywords{
-      "boundary",   "cload",   "dload",  "dsload",        "temperature", "cflux",     "dflux",
-      "dsflux",     "film",    "sfilm",  "radiate",       "sradiate",    "nodeprint", "nodefile",
-      "nodeoutput", "elprint", "elfile", "elementoutput", "output"};
-  return keywords.contains(keyword) || kProcedures.contains(keyword);
+bool is_loading(const std::string& keyword) {
+  static const std::set<std::string> keywords{"boundary",    "cload", "dload",   "dsload",
+                                              "temperature", "cflux", "dflux",   "dsflux",
+                                              "film",        "sfilm", "radiate", "sradiate"};
+  return keywords.contains(keyword);
 }
+
+bool is_request(const std::string& keyword) {
+  static const std::set<std::string> keywords{"nodeprint", "nodefile",      "nodeoutput", "elprint",
+                                              "elfile",    "elementoutput", "output"};
+  return keywords.contains(keyword);
+}
+
+bool belongs_in_step(const std::string& keyword) {
+  return is_loading(keyword) || is_request(keyword) || kProcedures.contains(keyword) ||
+         keyword == "bulkviscosity";
+}
+
+bool is_support(const Card* card) { return card->keyword == "boundary"; }
 
 void gather_steps(Translation& to) {
   Step* open = nullptr;
@@ -41,8 +53,10 @@ void gather_steps(Translation& to) {
       to.first_supports.push_back(&card);
     } else if (open == nullptr) {
       to.diagnostics.error(card.place(), "{} should stand between *STEP and *END STEP.", card.written);
+    } else if (card.keyword == "bulkviscosity") {
+      open->bulk_viscosity = &card;
     } else if (!kProcedures.contains(card.keyword)) {
-      open->cards.push_back(&card);
+      (is_request(card.keyword) ? open->requests : open->cards).push_back(&card);
     } else if (std::exchange(open->procedure, &card) != nullptr) {
       to.diagnostics.error(card.place(), "this step already has a procedure. Start another step for {}.",
                            card.written);
@@ -72,8 +86,11 @@ class StepTranslator {
     step_.gradual = step_.type == StageType::statics || card.has("steadystate");
     step_.card->allow("amplitude", {step_.gradual ? "ramp" : "step"});
     card.allow("end", {"period"});
+    card.allow("application", {"transientfidelity"});
     if (card.value("solver", "") == "matrixstorage") card.allow("solver", {});
     if (!earlier_.empty()) step_.start = earlier_.back().start + earlier_.back().period;
+    step_.perturbation = step_.card->has("perturbation") || (to_.abaqus && step_.type == StageType::modal);
+    check_perturbations();
     choose_deformation();
 
     GroupWriter stage = to_.add("analysis", card.place());
@@ -87,74 +104,118 @@ class StepTranslator {
     stage.number("duration", step_.period);
     if (step_.type == StageType::dynamic) return dynamic(stage, card);
     if (step_.type == StageType::heat) stage.text("steady", step_.gradual ? "true" : "false");
-    if (!step_.gradual) stage.text("mass", "consistent");
-    const bool radiates = std::any_of(step_.cards.begin(), step_.cards.end(),
-                                      [](const Card* each) { return each->keyword.ends_with("radiate"); });
-    const bool nonlinear =
-        step_.type == StageType::heat ? to_.heat_is_nonlinear || radiates : step_.finite || to_.plastic;
-    if (!step_.gradual) return increments(stage, card, 1, 1000);
-    increments(stage, card, 1, nonlinear ? 100 : 1);
+    if (step_.gradual) return increments(stage, card, 1, needs_increments() ? 100 : 1);
+    stage.text("mass", mass_kind());
+    increments(stage, card, 1, 1000);
   }
 
  private:
+  /// Abaqus lumps the mass and the heat capacity of linear elements.
+  std::string mass_kind() const {
+    if (to_.abaqus) return "auto";
+    return step_.type == StageType::modal ? "reduced" : "consistent";
+  }
+
+  /// Whether a static or steady step has more to show than a straight line to its end.
+  bool needs_increments() const {
+    if (step_.type == StageType::heat ? to_.heat_is_nonlinear : step_.finite || to_.plastic) return true;
+    return std::any_of(step_.cards.begin(), step_.cards.end(), [](const Card* each) {
+      return each->has("amplitude") || each->keyword.ends_with("radiate");
+    });
+  }
+
+  /// What a perturbation step applies is gone after it, and CalculiX then drops the earlier loads too.
+  void check_perturbations() const {
+    const Card& card = *step_.card;
+    if (to_.abaqus && !earlier_.empty() && earlier_.back().perturbation &&
+        std::ranges::any_of(earlier_.back().cards, is_support)) {
+      const auto support = std::ranges::find_if(step_.cards, is_support);
+      if (support == step_.cards.end() || (*support)->value("op", "mod") != "new")
+        fail(card.place(),
+             "the supports of the perturbation step before this one end with it. Restate all that hold here "
+             "under *BOUNDARY, OP=NEW.");
+    }
+    if (step_.type == StageType::modal) return;
+    const bool only_modes =
+        std::ranges::all_of(earlier_, [](const Step& step) { return step.type == StageType::modal; });
+    for (const Step& step : earlier_) {
+      const bool idle = step.type == StageType::modal && std::ranges::all_of(step.cards, is_support);
+      if (step.perturbation && (!idle || (!to_.abaqus && !only_modes)))
+        fail(card.place(), "a general step after a PERTURBATION step with loads is not supported.");
+    }
+    if (step_.perturbation && (!only_modes || to_.plastic))
+      fail(card.find("perturbation")->written.data(),
+           "PERTURBATION about a loaded or plastic state is supported only with *FREQUENCY.");
+  }
+
   void choose_deformation() {
     const Card& card = *step_.card;
     card.allow("nlgeom", {"", "yes", "no"});
     const auto is_general = [](const Step& step) {
       return step.type != StageType::modal && step.type != StageType::heat;
     };
-    const bool loaded = std::any_of(earlier_.begin(), earlier_.end(), is_general);
-    const bool perturbed = std::any_of(earlier_.begin(), earlier_.end(),
-                                       [](const Step& step) { return step.card->has("perturbation"); });
+    const bool was_finite =
+        std::ranges::any_of(earlier_, [&](const Step& step) { return is_general(step) && step.finite; });
     if (step_.type == StageType::modal) {
-      step_.finite = card.has("perturbation") && loaded &&
-                     (!to_.abaqus || std::any_of(earlier_.begin(), earlier_.end(),
-                                                 [](const Step& step) { return step.finite; }));
-      return;
+      step_.finite =
+          step_.perturbation && (to_.abaqus ? was_finite : std::ranges::any_of(earlier_, is_general));
+    } else if (step_.type != StageType::heat) {
+      const bool by_default =
+          was_finite || to_.hyperelastic || (to_.abaqus && step_.procedure->has("explicit"));
+      step_.finite = card.has("nlgeom") ? card.value("nlgeom", "yes") == "yes" : by_default;
+      if (was_finite && !step_.finite)
+        fail(card.place(), "NLGEOM stays on once a step has had it. Remove NLGEOM=NO.");
     }
-    const bool only_modes = std::all_of(earlier_.begin(), earlier_.end(),
-                                        [](const Step& step) { return step.type == StageType::modal; });
-    if (perturbed && !only_modes)
-      fail(card.place(), "a general step after a PERTURBATION step is not supported.");
-    if (card.has("perturbation") && (!only_modes || to_.plastic))
-      fail(card.find("perturbation")->written.data(),
-           "PERTURBATION about a loaded or plastic state is supported only with *FREQUENCY.");
-    if (step_.type == StageType::heat) return;
-    const bool was_finite = std::any_of(earlier_.begin(), earlier_.end(),
-                                        [&](const Step& step) { return is_general(step) && step.finite; });
-    const bool by_default =
-        was_finite || to_.hyperelastic || (to_.abaqus && step_.procedure->has("explicit"));
-    step_.finite = card.has("nlgeom") ? card.value("nlgeom", "yes") == "yes" : by_default;
   }
 
-  /// Without DIRECT the increments would grow. Ours are equal, so their number is bounded instead.
+  /// Without DIRECT the increments would adapt. Ours are equal, so their number is bounded instead.
   void increments(GroupWriter& stage, const Card& card, double least, double most) {
     const Row row = card.first_row();
     const auto count = [&](std::size_t field) {
       return row.number(field, 0) > 0 ? std::max(1.0, std::ceil(step_.period / row.number(field) - 1e-6)) : 1;
     };
-    const double steps =
-        card.has("direct") ? count(0) : std::max(std::clamp(count(0), least, most), count(3));
-    if (!card.has("direct") && (steps > 1 || !step_.gradual)) {
+    if (card.has("direct")) return void(stage.number("steps", count(0)));
+    const double steps = std::max(std::clamp(count(0), least, most), count(3));
+    stage.number("steps", steps);
+    if (!step_.gradual) {
+      to_.diagnostics.warn(
+          card.place(),
+          "increments are not adapted to the error{}: the step takes {} equal ones. Check that twice "
+          "as many give the same answer, and give their size with DIRECT.",
+          card.has("deltmx") ? " or to DELTMX" : "", steps);
+    } else if (steps > 1) {
       to_.diagnostics.note(
           card.place(),
           "increments are not adapted: the step takes {} equal ones, which are cut only if they fail.",
           steps);
     }
-    if (card.number("deltmx", 0) > 0 && !step_.gradual)
-      to_.diagnostics.warn(card.find("deltmx")->written.data(),
-                           "DELTMX does not limit the {} equal increments. Check that they are short enough.",
-                           steps);
-    stage.number("steps", steps);
+  }
+
+  /// Abaqus/Explicit has it in every step, as a numerical aid. More than its default would be meant as
+  /// damping.
+  void check_bulk_viscosity() const {
+    constexpr double kLinear = 0.06, kQuadratic = 1.2;
+    const Card* card = step_.bulk_viscosity;
+    const Row row = card == nullptr ? Row("") : card->first_row();
+    const double linear = row.at_most(2).number(0, kLinear);
+    const double quadratic = row.number(1, kQuadratic);
+    if (linear > kLinear || quadratic > kQuadratic)
+      fail(row.place(), "*BULK VISCOSITY above the defaults, {} and {}, is not supported.", kLinear,
+           kQuadratic);
+    if (linear == 0 && quadratic == 0) return;
+    to_.diagnostics.warn(
+        card == nullptr ? step_.procedure->place() : card->place(),
+        "Abaqus's bulk viscosity is not applied, so stresses ring more behind a sharp wave front.");
   }
 
   void dynamic(GroupWriter& stage, const Card& card) {
     card.allow("explicit", {"", "0", "1", "2", "3"});
     if (to_.damping) stage.numbers("rayleigh", {to_.damping->mass, to_.damping->stiffness});
     if (!card.has("explicit") || card.value("explicit", "3") < "2") {
-      stage.text("integrator", "hht").number("alpha", card.number("alpha", -0.05)).text("mass", "consistent");
+      stage.text("integrator", "hht").number("alpha", card.number("alpha", -0.05)).text("mass", mass_kind());
       return increments(stage, card, 10, 100'000);
     }
+    if (to_.abaqus) check_bulk_viscosity();
     if (card.first_row().number(2, 0) > 0)
       to_.diagnostics.note(card.first_row().place(2), "the least increment is not used: no mass is scaled.");
     stage.text("integrator", "central_difference");
@@ -168,47 +229,16 @@ class StepTranslator {
       fail(card.place(), "{} needs the number of modes; a range of frequencies alone is not supported.",
            card.written);
     if (row.number(1, 0) > 0 || row.has(2))
-      to_.diagnostics.note(row.place(1),
+      to_.diagnostics.warn(row.place(1),
                            "the range of frequencies is not applied: the lowest {} modes are all reported.",
                            row.integer(0));
-    stage.number("modes", static_cast<double>(row.integer(0)))
-        .text("mass", to_.abaqus ? "consistent" : "reduced");
+    stage.number("modes", static_cast<double>(row.integer(0))).text("mass", mass_kind());
   }
 
   Translation& to_;
   Step& step_;
   std::span<const Step> earlier_;
 };
-
-void request_histories(Translation& to, const Step& step, const Card& card, const std::vector<bool>& used,
-                       std::set<std::string>& requested) {
-  constexpr std::size_t kMostNodes = 10;
-  std::vector<Id> ids;
-  for (const Index node : to.assembly.nodes(card.find("nset")->value, {})) {
-    if (used[node]) ids.push_back(to.assembly.file.node_ids[node]);
-  }
-  const auto request = [&](const std::string& name, const std::vector<Id>& nodes, const std::string& stem) {
-    if (nodes.empty() || !requested.insert(name + "." + stem).second) return;
-    std::vector<std::string> quantities{stem};
-    if (stem.size() == 1) quantities = {stem + "x", stem + "y", stem + "z"};
-    quantities.resize(std::min<std::size_t>(quantities.size(), dimension_of(to.space)));
-    to.add("history", card.place())
-        .text("name", name)
-        .text("set", to.add_set("history", {nodes, {}, {}}))
-        .texts("quantities", quantities);
-  };
-  for (const std::string_view line : card.lines) {
-    const Row row(line);
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      const std::string variable = plain_name(row[i]);
-      const bool heat = step.type == StageType::heat;
-      if (variable == "rf" && !heat) request(card.value("nset"), ids, "r");
-      const bool nodal = heat ? variable == "nt" : variable == "u" || variable == "v" || variable == "a";
-      for (const Id id : nodal&& ids.size() <= kMostNodes ? ids : std::vector<Id>())
-        request(fmt::format("node{}", id), {id}, heat ? "temperature" : variable);
-    }
-  }
-}
 
 }  // namespace
 
@@ -221,39 +251,6 @@ void translate_steps(Translation& translation) {
     translation.diagnostics.attempt(translation.steps[i].card->place(),
                                     [&] { StepTranslator(translation, i).translate(); });
   }
-}
-
-void translate_output(Translation& translation) {
-  const Assembly& assembly = translation.assembly;
-  std::vector<bool> used(assembly.file.points.size());
-  for (Index element = 0; element < std::ssize(assembly.file.cells); ++element) {
-    const bool structural = translation.has_section[element] && assembly.kind(element).shape != Shape::point;
-    for (int a = 0; structural && a < info(assembly.kind(element).shape).nodes; ++a)
-      used[assembly.node_of(element, a)] = true;
-  }
-  std::set<std::string> requested;
-  Place first = nullptr;
-  for (const Step& step : translation.steps) {
-    double every = 0;
-    for (const Card* card : step.cards) {
-      const bool to_file = card->keyword.ends_with("file") || card->keyword.ends_with("output");
-      if (!to_file && !card->keyword.ends_with("print")) continue;
-      if (first == nullptr) first = card->place();
-      translation.diagnostics.attempt(card->place(), [&] {
-        const double frequency = std::min(std::floor(card->number("frequency", 0)), 1e9);
-        if (to_file && !card->has("history") && frequency >= 1)
-          every = every == 0 ? frequency : std::min(every, frequency);
-        if (card->keyword.starts_with("node") && card->has("nset") && step.type != StageType::modal)
-          request_histories(translation, step, *card, used, requested);
-      });
-    }
-    if (every > 0)
-      translation.add("output", step.card->place()).number("every", every).text("during", step.name);
-  }
-  if (first != nullptr)
-    translation.diagnostics.note(first,
-                                 "the frames hold every field, in global axes. Of the nodal requests, RF and "
-                                 "those on up to ten nodes also go to history.csv.");
 }
 
 }  // namespace fem::cinput::inp

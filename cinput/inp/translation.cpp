@@ -37,8 +37,14 @@ GroupWriter& GroupWriter::from(Place place) {
 
 Translation::Translation(const std::vector<Card>& cards, Diagnostics& messages)
     : diagnostics(messages), assembly(cards, messages) {
-  abaqus = std::any_of(cards.begin(), cards.end(),
-                       [](const Card& card) { return card.keyword == "preprint" || card.keyword == "part"; });
+  const auto sign = std::find_if(cards.begin(), cards.end(), [](const Card& card) {
+    return card.keyword == "preprint" || card.keyword == "part" || card.keyword == "bulkviscosity";
+  });
+  abaqus = sign != cards.end();
+  if (abaqus)
+    diagnostics.note(sign->place(),
+                     "{} marks this deck as Abaqus's, whose meanings hold where CalculiX's differ.",
+                     sign->written);
 }
 
 std::string Translation::add_set(const std::string& stem, MeshFile::Group members) {

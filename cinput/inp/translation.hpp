@@ -32,11 +32,14 @@ class GroupWriter {
 struct Step {
   const Card* card;
   const Card* procedure = nullptr;
-  std::vector<const Card*> cards{};  ///< its supports, loads and output requests
+  const Card* bulk_viscosity = nullptr;
+  std::vector<const Card*> cards{};     ///< its supports and loads
+  std::vector<const Card*> requests{};  ///< for output
   std::string name{};
   StageType type = StageType::statics;
   bool gradual = true;  ///< loads without an amplitude grow over it
   bool finite = false;
+  bool perturbation = false;
   double period = 1;
   double start = 0;  ///< in total time
 };
@@ -73,7 +76,12 @@ struct Translation {
   std::map<std::string, int> counts_;
 };
 
-void translate_properties(Translation& translation);
+/// A material's cards, by their keyword.
+using MaterialCards = std::map<std::string, const Card*>;
+
+void translate_material(Translation& translation, const std::string& name, const MaterialCards& cards);
+/// With the materials that they use.
+void translate_sections(Translation& translation);
 void translate_steps(Translation& translation);
 void translate_initial_conditions(Translation& translation);
 void translate_loading(Translation& translation);

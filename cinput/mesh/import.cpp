@@ -61,7 +61,10 @@ class Importer {
       mesh_.add_element(cell.id, *type, nodes_of(cell));
     }
     for (auto& surface : by_surface) surfaces_.push_back(std::move(surface.second));
-    if (const std::size_t extras = file_.cells.size() - mesh_.types.size(); extras > 0) {
+    // In a whole .inp deck, which no group names, a point is a mass.
+    const auto masses =
+        part_.place != nullptr ? 0 : std::ranges::count(file_.cells, Shape::point, &MeshFile::Cell::shape);
+    if (const auto extras = std::ssize(file_.cells) - mesh_.element_count() - masses; extras > 0) {
       diagnostics_.note(part_.place,
                         "'{}' has {} elements; its {} cells of lower dimension only serve to define sets.",
                         part_.name, mesh_.element_count(), extras);

@@ -6,20 +6,50 @@
 namespace fem::cinput {
 namespace {
 
+constexpr std::int64_t kSamples = 1000;
+
+double time_of(std::int64_t sample, std::int64_t samples, const Stage& stage) {
+  return stage.duration * static_cast<double>(sample) / static_cast<double>(samples);
+}
+
+/// The steps see a factor only at their ends, where it runs from `least` to `most`.
+void check_peaks(const Expression& factor, const Stage& stage, double start, double least, double most,
+                 Place place, Diagnostics& diagnostics) {
+  double missed = 0, when = 0;
+  for (std::int64_t i = 1; i < kSamples; ++i) {
+    const double t = start + time_of(i, kSamples, stage);
+    const double value = factor(t);
+    if (const double beyond = std::max(value - most, least - value); beyond > missed) {
+      missed = beyond;
+      when = t;
+    }
+  }
+  if (missed <= 0.1 * std::max(most, -least)) return;
+  diagnostics.warn(place,
+                   "this factor reaches {:g} at t = {:g}, but the stage '{}' passes over that peak. Make it "
+                   "take more increments than its {}.",
+                   factor(when), when, stage.name, stage.steps);
+}
+
 /// Tries the factor at the ends of the steps, or at a thousand times in each stage.
-void check_factor(const Entry& entry, const Timing& timing, const Model& model) {
-  constexpr std::int64_t kSamples = 1000;
+void check_factor(const Entry& entry, const Timing& timing, const Model& model, Diagnostics& diagnostics) {
   const Expression factor(*timing.time, model.library, {"t"});
   double start = 0;
   for (Index index = timing.stages.front(); index <= timing.stages.back(); ++index) {
     const Stage& stage = model.stages[index];
     const std::int64_t samples = stage.steps == 0 ? kSamples : std::min(stage.steps, kSamples);
     const bool acts = std::binary_search(timing.stages.begin(), timing.stages.end(), index);
+    double least = factor(start), most = least;
     for (std::int64_t i = 0; acts && i <= samples; ++i) {
-      const double t = start + stage.duration * static_cast<double>(i) / static_cast<double>(samples);
-      if (!std::isfinite(factor(t)))
-        fail(entry.place("time"), "'time' is {} at t = {:g}. Mend the expression.", factor(t), t);
+      const double t = start + time_of(i, samples, stage);
+      const double value = factor(t);
+      if (!std::isfinite(value))
+        fail(entry.place("time"), "'time' is {} at t = {:g}. Mend the expression.", value, t);
+      least = std::min(least, value);
+      most = std::max(most, value);
     }
+    if (acts && samples < kSamples && !stage.steady)
+      check_peaks(factor, stage, start, least, most, entry.place("time"), diagnostics);
     start += stage.duration;
   }
 }
@@ -69,7 +99,7 @@ Timing Draft::timing_of(const Entry& entry, const std::function<bool(Index)>& af
   Timing timing{{}, stages_of(entry, affects)};
   if (entry.has("time") && !timing.stages.empty()) {
     timing.time = entry.formula("time");
-    check_factor(entry, timing, model);
+    if (!timing.time->is_constant()) check_factor(entry, timing, model, diagnostics);
   }
   return timing;
 }

@@ -1,6 +1,6 @@
 #include "cinput/inp/inp.hpp"
 #include "cinput/mesh/block.hpp"
-#include "cinput/model/capacity.hpp"
+#include "cinput/mesh/capacity.hpp"
 #include "cinput/model/draft.hpp"
 #include "cinput/text/text_file.hpp"
 #include "common/spelling.hpp"

@@ -70,6 +70,10 @@ void Diagnostics::add(Severity severity, Place place, std::string text) {
   if (severity == Severity::error ? flooded() : messages_.size() - errors_ >= kMostMessages) return;
   if (text.size() > kLongestMessage)
     text = text.substr(0, kLongestMessage / 2) + " ... " + text.substr(text.size() - kLongestMessage / 2);
+  for (const auto& [phrase, own] : wordings_) {
+    for (std::size_t at = 0; (at = text.find(phrase, at)) != std::string::npos; at += own.size())
+      text.replace(at, phrase.size(), own);
+  }
   if (!seen_.emplace(place, text).second) return;
   if (severity == Severity::error) ++errors_;
   messages_.push_back({severity, place, printable(text)});

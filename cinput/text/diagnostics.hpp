@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <functional>
 #include <set>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -59,6 +60,11 @@ class Diagnostics {
     add(Severity::note, place, fmt::vformat(text, fmt::make_format_args(arguments...)));
   }
 
+  /// A phrase, and what stands for it in the deck's own language.
+  using Wording = std::pair<std::string_view, std::string_view>;
+  /// Holds for the messages from now on. The list must outlive this object.
+  void reword(std::span<const Wording> wordings) { wordings_ = wordings; }
+
   /// Runs `work`, and returns whether it came to its end. An InputError is reported at `place`.
   bool attempt(Place place, const std::function<void()>& work);
 
@@ -87,6 +93,7 @@ class Diagnostics {
   std::string shown(const Message& message) const;
 
   std::deque<Source> sources_;
+  std::span<const Wording> wordings_;
   std::vector<Message> messages_;
   std::set<std::pair<Place, std::string>> seen_;
   std::size_t errors_ = 0;

@@ -87,6 +87,32 @@ TEST_F(Inp, AnAmplitudeTakesOverAtOnceAndIsHeldAfterItsStepUnlessInTotalTime) {
                {0, 4, 8, 1, 2, 2, 2, 5, 6, 7, 8});
 }
 
+const std::string kEnd = "*SURFACE, NAME=END\n1, S4\n*SURFACE, NAME=SAME\n1, S4\n";
+const std::string kAbaqus = "*Preprint\n";
+
+TEST_F(Inp, OpNewClearsSurfaceAndFaceLoadsTogetherInCalculiXAndApartInAbaqus) {
+  const std::string steps = kEnd + step("*DSLOAD\nEND, P, -2") + step("*DLOAD, OP=NEW");
+  expect_pulls(steps, {0, 1, 2, 1, 0});
+  expect_pulls(kAbaqus + steps, {0, 1, 2, 2, 2});
+  expect_pulls(
+      kAbaqus + kEnd + step("*DSLOAD\nEND, P, -2\nSAME, P, -2\n*DLOAD\n1, P4, -2") + step("*DSLOAD, OP=NEW"),
+      {0, 3, 6, 4, 2});
+}
+
+TEST_F(Inp, GravityOnSetsThatOverlapAddsUp) {
+  const std::string sets = "*ELSET, ELSET=TWIN\n1\n";
+  expect_pulls(sets + step("*DLOAD\nEALL, GRAV, 2, 1, 0, 0\nTWIN, GRAV, 2, 1, 0, 0"), {0, 2, 4});
+  expect_pulls(sets + step("*DLOAD\nEALL, GRAV, 2, 1, 0, 0") + step("*DLOAD\nTWIN, GRAV, 4, 1, 0, 0"),
+               {0, 1, 2, 4, 6});
+}
+
+TEST_F(Inp, ASmoothStepIsTheQuinticBetweenItsPointsAndAnotherAmplitudeTakesOverAtOnce) {
+  // x^3 (10 - 15 x + 6 x^2) is 53 / 512 at a quarter.
+  expect_pulls("*AMPLITUDE, NAME=S, DEFINITION=SMOOTH STEP\n-1, 7, 0, 0, 2, 512\n" +
+                   step("*DLOAD, AMPLITUDE=S\n1, P4, -1") + step("*DLOAD, AMPLITUDE=RISE\n1, P4, -1"),
+               {0, 53, 256, 1, 2});
+}
+
 TEST_F(Inp, SupportsMoveToTheirValueAndFixedOnesStay) {
   expect_pulls(step("*CLOAD\nRIGHT, 1, 1") + step("*BOUNDARY, FIXED\nRIGHT, 1\n*CLOAD, OP=NEW") +
                    step("*BOUNDARY\nRIGHT, 1, 1, 0.1") + step("*BOUNDARY, AMPLITUDE=RISE\nRIGHT, 1, 1, 0.01"),
@@ -170,6 +196,103 @@ U, RF
   EXPECT_NEAR(solve(deck, "node4.ux").back(), 3.0 * 2 / 50, 1e-10);
 }
 
+/// Two instances of a rod of stiffness 50, along x from 0 and from 3.
+const std::string kRods = R"(*Part, name=Rod
+*Node
+1, 0., 0., 0.
+2, 2., 0., 0.
+*Element, type=T3D2, elset=all
+1, 1, 2
+*Solid Section, elset=all, material=M
+1.,
+*End Part
+*Material, name=M
+*Elastic
+100., 0.
+*Density
+3.,
+*Assembly, name=Assembly
+*Instance, name=A-1, part=Rod
+*End Instance
+*Instance, name=B-1, part=Rod
+3., 0., 0.
+*End Instance
+*Nset, nset=tip, instance=B-1
+2,
+)";
+
+TEST_F(Inp, TheAssemblysOwnElementsAndNodesJoinItsInstances) {
+  const std::string deck = kRods + R"(*Node
+1, 6., 0., 0.
+*Spring, elset=Springs/Dashpots-1-spring
+
+25.
+*Element, type=SpringA, elset=Springs/Dashpots-1-spring
+1, A-1.2, B-1.1
+2, B-1.2, 1
+*End Assembly
+*Boundary
+A-1.1, 1, 1
+*Step
+*Static
+*Cload
+1, 1, 1.
+*Output, history
+*Node Output, nset=tip
+U1,
+*End Step
+)";
+  EXPECT_NEAR(solve(deck, "node4.ux").back(), 1.0 / 50 + 1.0 / 25 + 1.0 / 50, 1e-10);
+}
+
+TEST_F(Inp, ANumberPastAnInstancesOwnNeverReachesTheNext) {
+  for (const char* load : {"A-1.3", "B-1.0", "2"})
+    EXPECT_THAT(prepare(kRods + "*Step\n*Static\n*Cload\n" + load + ", 1, 1.\n*End Step").err,
+                HasSubstr("there is no node"))
+        << load;
+}
+
+TEST_F(Inp, AbaqusLumpsTheMassOfLinearElements) {
+  ASSERT_TRUE(prepare(kRods + "*Boundary\nA-1.1, PINNED\nB-1.1, PINNED\ntip, PINNED\nA-1.2, 2, "
+                              "3\n*Step\n*Frequency\n1, , , ,\n*End Step\n"
+                              "*Step\n*Static\n*End Step"));
+  ASSERT_TRUE(folder.shell("continuum job.h5"));
+  EXPECT_THAT(folder.read("job.out/summary.json"), HasSubstr("0.64974"));  // sqrt(50 / 3) / (2 pi)
+}
+
+TEST_F(Inp, WarnsOfWhatItDoesInAnotherWay) {
+  for (const auto& [cards, words] : std::vector<std::pair<std::string, std::string>>{
+           {"*Step\n*Dynamic, Explicit\n, 1.\n*Bulk Viscosity\n0.06, 1.2\n*End Step",
+            "warning: Abaqus's bulk viscosity"},
+           {"*STEP\n*DYNAMIC\n1., 1.\n*END STEP", "warning: increments are not adapted"},
+           {"*AMPLITUDE, NAME=HAT\n0, 0, 0.25, 1, 0.5, 0\n" + step("*CLOAD, AMPLITUDE=HAT\n7, 1, 1"),
+            "reaches 1 at t = 0.25"}}) {
+    const Outcome outcome = prepare(kCube + cards);
+    EXPECT_TRUE(outcome) << outcome;
+    EXPECT_THAT(outcome.err, HasSubstr(words));
+  }
+}
+
+TEST_F(Inp, RefusesWhereAbaqusWouldDoSomethingElse) {
+  const std::string modes = "*Step\n*Frequency\n1\n";
+  for (const auto& [cards, words] : std::vector<std::pair<std::string, std::string>>{
+           {"*Step\n*Dynamic\n0.1, 1.\n*Boundary\nRIGHT, 1, 1, 0.1\n*End Step", "without an AMPLITUDE"},
+           {step("") + "*Step\n*Dynamic\n0.1, 1.\n*Boundary\nRIGHT, 1\n*End Step", "add FIXED"},
+           {"*Step\n*Dynamic, Explicit\n, 1.\n*Temperature\nNALL, 9\n*End Step", "without an AMPLITUDE"},
+           {"*Step\n*Dynamic, Explicit\n, 1.\n*Bulk Viscosity\n0.5\n*End Step", "above the defaults"},
+           {modes + "*Boundary\nRIGHT, 1\n*End Step\n" + step(""), "end with it"},
+           {modes + "*Cload\n7, 1, 1\n*End Step\n" + step(""), "after a PERTURBATION step"},
+           {kEnd + step("*Dsload\nEND, P, 1") + step("*Dsload\nSAME, P, 1"), "replaced or added to"},
+           {step("*Dload\n, GRAV, 1, 1, 0, 0") + step("*Dload\nEALL, GRAV, 1, 1, 0, 0"),
+            "replaced or added to"}})
+    EXPECT_THAT(prepare(kAbaqus + kCube + cards).err, AllOf(HasSubstr("error: "), HasSubstr(words))) << cards;
+}
+
+TEST_F(Inp, AParameterOnTheNextLineIsNotTakenForTheStepsTitle) {
+  ASSERT_TRUE(prepare(kCube + "*STEP, INC=9,\nNLGEOM\n*STATIC\n*END STEP"));
+  EXPECT_THAT(folder.read("job.lst"), HasSubstr("finite deformation"));
+}
+
 TEST_F(Inp, SpringsDashpotsAndMassesMakeAnOscillator) {
   const std::string deck =
       "*NODE, NSET=N\n1\n*ELEMENT, TYPE=SPRING1, ELSET=S\n1, 1\n*ELEMENT, TYPE=DASHPOT1, ELSET=D\n2, "
@@ -202,6 +325,14 @@ TEST_F(Inp, RefusesDamage) {
            {step("*DLOAD\n1, P7, 1"), "no face 7"},
            {"*ELEMENT, TYPE=C3D4\n2, 1, 2, 4, 5\n" + step(""), "no section"},
            {"*NODE\n3, 0, 0, 0\n" + step(""), "node 3 is defined twice"},
+           {step("**CLOAD\n7, 1, 1"), "does not belong under *STATIC"},
+           {step("*EL PRINT\nS\nCLOAD\n7, 1, 1"), "does not belong under *EL PRINT"},
+           {step("") + "7, 1, 1", "does not belong under *END STEP"},
+           {"*AMPLITUDE, NAME=RISE\n0, 1\n" + step(""), "'rise' is defined twice"},
+           {step("*CLOAD, AMPLITUDE=RISE, AMPLITUDE=CLOCK"), "given twice"},
+           {step("*CLOAD, TIME DELAY=1"), "Give an AMPLITUDE"},
+           {step("*BOUNDARY, OP=NEW"), "Hold it with *BOUNDARY"},
+           {"*STEP\n*DYNAMIC, EXPLICIT, DIRECT\n1, 1\n*END STEP", "leave out DIRECT"},
            {"", "no *STEP"}}) {
     const Outcome outcome = prepare(kCube + cards);
     EXPECT_EQ(outcome.status, 2) << cards;

@@ -1,5 +1,3 @@
-#include <cmath>
-
 #include "cinput/inp/translation.hpp"
 #include "common/enum_names.hpp"
 
@@ -7,40 +5,10 @@ namespace fem::cinput::inp {
 namespace {
 
 using Family = ElementKind::Family;
-using MaterialCards = std::map<std::string, const Card*>;
 
-/// Constants that may be followed by a temperature, but must not change with it.
-std::vector<double> constants_of(const Card& card, std::size_t count, std::size_t first_line = 0,
-                                 std::size_t unused = 0) {
-  std::vector<double> constants;
-  if (card.lines.size() <= first_line) fail(card.place(), "{} lacks its data line.", card.written);
-  for (const std::string_view line : std::span(card.lines).subspan(first_line)) {
-    const Row row(line);
-    std::vector<double> values{row.at_most(count + unused + 1).number(0)};
-    for (std::size_t i = 1; i < count; ++i) values.push_back(row.number(i, 0));
-    if (!constants.empty() && values != constants)
-      fail(row.place(), "{} that varies with temperature or frequency is not supported.", card.written);
-    constants = values;
-  }
-  return constants;
-}
-
-/// Plastic strain, stress, ...
-std::vector<double> hardening_curve(const Card& card) {
-  std::vector<double> curve;
-  for (const std::string_view line : card.lines) {
-    const Row row(line);
-    if (row.at_most(3).number(2, 0) != card.first_row().number(2, 0))
-      fail(row.place(), "{} that varies with temperature is not supported.", card.written);
-    curve.insert(curve.end(), {row.number(1, 0), row.number(0)});
-  }
-  if (curve.empty()) fail(card.place(), "{} lacks its data line.", card.written);
-  return curve;
-}
-
-class PropertyTranslator {
+class SectionTranslator {
  public:
-  explicit PropertyTranslator(Translation& translation) : to_(translation), assembly_(translation.assembly) {}
+  explicit SectionTranslator(Translation& translation) : to_(translation), assembly_(translation.assembly) {}
 
   void translate() {
     to_.has_section.resize(assembly_.file.cells.size());
@@ -53,7 +21,7 @@ class PropertyTranslator {
     to_.diagnostics.attempt(nullptr, [&] { check_sections(); });
     to_.diagnostics.attempt(nullptr, [&] { choose_space(); });
     for (const auto& named : materials_) {
-      if (used_.contains(named.first)) material(named.first, named.second);
+      if (used_.contains(named.first)) translate_material(to_, named.first, named.second);
     }
   }
 
@@ -147,7 +115,7 @@ class PropertyTranslator {
                     [&](Index element) { return &assembly_.kind(element) != &kind; }))
       fail(nullptr, "the set holds several types of element. Give each its own {}.", card.written);
     const Row first = card.first_row();
-    const double constant = constants_of(card, 1, kind.directed || first.size() == 0 ? 1 : 0, 1)[0];
+    const double constant = card.constants(1, kind.directed || first.size() == 0 ? 1 : 0, 1)[0];
     GroupWriter section = to_.add("section", card.place());
     section.text("set", to_.add_set("section", {{}, elements, {}}))
         .number(card.keyword == "spring" ? "stiffness" : "viscosity", constant);
@@ -204,81 +172,6 @@ class PropertyTranslator {
     }
   }
 
-  void thermal_property(GroupWriter& material, std::string_view key, const Card& card) {
-    std::vector<double> table;
-    for (const std::string_view line : card.lines)
-      table.insert(table.end(), {Row(line).at_most(2).number(1, 0), Row(line).number(0)});
-    if (table.size() <= 2) return void(material.number(key, constants_of(card, 1)[0]));
-    material.text(key, to_.add_table(std::string(key), table, card.place()) + "(temperature)");
-    to_.heat_is_nonlinear = true;
-  }
-
-  void plasticity(GroupWriter& material, const Card& card, const MaterialCards& cards) {
-    card.allow("hardening", {"isotropic", "kinematic", "combined"});
-    to_.plastic = true;
-    const std::vector<double> curve = hardening_curve(card);
-    const std::string hardening = card.value("hardening", "isotropic");
-    if (hardening == "combined" && (to_.abaqus || !cards.contains("cyclichardening")))
-      card.allow("hardening", {});
-    if (hardening == "isotropic" || curve.size() == 2) {
-      material.numbers("curve",
-                       hardening == "combined" ? hardening_curve(*cards.at("cyclichardening")) : curve);
-      return;
-    }
-    const double slope = (curve[3] - curve[1]) / curve[2];
-    for (std::size_t i = 0; i < curve.size(); i += 2) {
-      if (!(std::abs(curve[1] + slope * curve[i] - curve[i + 1]) <= 1e-6 * curve[i + 1]))
-        fail(nullptr, "{} with kinematic hardening that is not linear is not supported.", card.written);
-    }
-    if (!to_.abaqus)
-      to_.diagnostics.warn(
-          card.place(),
-          "kinematic hardening goes on past the last plastic strain, {:g}, where CalculiX would end it.",
-          curve[curve.size() - 2]);
-    material.number("kinematic", slope)
-        .numbers("curve", hardening == "combined" ? hardening_curve(*cards.at("cyclichardening"))
-                                                  : std::vector{0, curve[1]});
-  }
-
-  void neo_hooke(GroupWriter& material, const Card& card) {
-    card.allow("n", {"1"});
-    if (!card.has("neohooke") && !card.has("reducedpolynomial"))
-      fail(nullptr, "{} is supported only as NEO HOOKE.", card.written);
-    const std::vector<double> constants = constants_of(card, 2);
-    if (constants[1] <= 0)
-      fail(card.first_row().place(),
-           "{} with D1 = 0, fully incompressible, is not supported. Give D1 = 2 / bulk modulus.",
-           card.written);
-    const double mu = 2 * constants[0];
-    material.text("model", "neo_hooke").number("mu", mu).number("lambda", 2 / constants[1] - 2 * mu / 3);
-    to_.hyperelastic = true;
-  }
-
-  void property(GroupWriter& material, const Card& card, const MaterialCards& cards) {
-    card.allow("type", {"iso", "isotropic"});
-    material.from(card.place());
-    if (card.keyword == "elastic")
-      material.number("young", constants_of(card, 2)[0]).number("poisson", constants_of(card, 2)[1]);
-    if (card.keyword == "density" || card.keyword == "expansion")
-      material.number(card.keyword, constants_of(card, 1)[0]);
-    if (card.keyword == "expansion") to_.expands = true;
-    if (card.keyword == "conductivity") thermal_property(material, "conductivity", card);
-    if (card.keyword == "specificheat") thermal_property(material, "specific_heat", card);
-    if (card.keyword == "plastic") plasticity(material, card, cards);
-    if (card.keyword == "hyperelastic") neo_hooke(material, card);
-    if (card.keyword == "cyclichardening" &&
-        (!cards.contains("plastic") || cards.at("plastic")->value("hardening", "") != "combined")) {
-      fail(nullptr, "{} goes with *PLASTIC, HARDENING=COMBINED.", card.written);
-    }
-  }
-
-  void material(const std::string& name, const MaterialCards& cards) {
-    GroupWriter material = to_.add("material", cards.at("material")->place());
-    material.text("name", name);
-    for (const auto& named : cards)
-      to_.diagnostics.attempt(named.second->place(), [&] { property(material, *named.second, cards); });
-  }
-
   Translation& to_;
   Assembly& assembly_;
   std::map<std::string, MaterialCards> materials_;
@@ -288,6 +181,6 @@ class PropertyTranslator {
 
 }  // namespace
 
-void translate_properties(Translation& translation) { PropertyTranslator(translation).translate(); }
+void translate_sections(Translation& translation) { SectionTranslator(translation).translate(); }
 
 }  // namespace fem::cinput::inp
