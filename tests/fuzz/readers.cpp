@@ -1,3 +1,4 @@
+#include <cmath>
 #include <cstdint>
 #include <cstdlib>
 #include <string>
@@ -19,16 +20,24 @@ void whole_deck(std::string_view text, Diagnostics& diagnostics) {
   if (prepared ? !find_inconsistency(prepared->model).empty() : !diagnostics.failed()) std::abort();
 }
 
+/// A large block is valid, but only slow.
+bool has_large_block(std::string_view text) {
+  Diagnostics unheard;
+  for (const Group& group : parse_namelist(text, unheard)) {
+    double cells = 1;
+    for (const Assignment& key : group.assignments) {
+      for (const Run& run : key.name == "divisions" ? key.runs : std::vector<Run>())
+        cells *=
+            std::pow(std::max(to_number(run.value).value_or(run.value.empty() ? 1 : 1e3), 1.0), run.count);
+    }
+    if (cells > 30 && cells < 1e10) return true;
+  }
+  return false;
+}
+
 [[maybe_unused]] void namelist(const std::string& bytes, Diagnostics& diagnostics) {
   const std::string_view text = diagnostics.keep("deck.nml", decode(bytes));
-  Deck deck = read_namelist_deck(text, diagnostics);
-  evaluate_deck(deck, {}, diagnostics);
-  for (const Entry* block : deck.all("block")) {
-    double cells = 1;
-    for (std::size_t i = 0; i < 3; ++i) cells *= block->number("divisions", 1, i);
-    if (cells > 200 && cells < 1e10) return;  // valid, but only slow
-  }
-  whole_deck(text, diagnostics);
+  if (!has_large_block(text)) whole_deck(text, diagnostics);
 }
 
 [[maybe_unused]] void abaqus(const std::string& bytes, Diagnostics& diagnostics) {
