@@ -98,15 +98,19 @@ class Given {
       refuse(fmt::format("{} must be true or false, not '{}'.", key, text(key)));
   }
 
-  /// Refuses keys that the choice of `owner` leaves without effect. Where that choice overrides an
-  /// earlier one (`--set solver.method=direct`), the keys that served the earlier one lapse instead.
+  /// Where `owner` overrides an earlier choice (`--set solver.method=direct`), drops a key that served that
+  /// one.
+  void lapse(const std::string& key, const std::string& owner) {
+    if (has(key) && has(owner) && values_.at(owner).overrides &&
+        values_.at(key).place < values_.at(owner).place)
+      values_.erase(key);
+  }
+
+  /// Refuses keys that the choice of `owner` leaves without effect, unless they lapse.
   void forbid(std::initializer_list<std::string> keys, const std::string& owner, std::string_view why) {
     for (const std::string& key : keys) {
-      if (!has(key)) continue;
-      const bool lapsed =
-          has(owner) && values_.at(owner).overrides && values_.at(key).place < values_.at(owner).place;
-      if (!lapsed) refuse(fmt::format("{} would have no effect: {}. Remove it.", key, why));
-      values_.erase(key);
+      lapse(key, owner);
+      if (has(key)) refuse(fmt::format("{} would have no effect: {}. Remove it.", key, why));
     }
   }
 
@@ -130,6 +134,7 @@ class Given {
 void read_method(Given& given, SolverSettings& settings) {
   given.choice("method", settings.method);
   if (settings.method == Method::automatic) {
+    given.lapse("preconditioner", "method");
     if (given.has("method") && !given.has("preconditioner"))
       given.forbid({"search", "update"}, "method", "it belongs to method = 'regularization'");
     if (given.has("search") || given.has("update")) {

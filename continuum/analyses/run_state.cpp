@@ -52,8 +52,10 @@ std::vector<Setting> overridden(std::vector<Setting> settings, const std::vector
       throw InputError(fmt::format(
           "--set {}: write solver.KEY=VALUE or newton.KEY=VALUE. Parameters are set with cinput --set.",
           text));
-    if (named == group)
-      settings.push_back({lower_case(text.substr(dot + 1, equals - dot - 1)), text.substr(equals + 1)});
+    if (named != group) continue;
+    // Given twice, it counts as an override also of a default, so that keys which served that one lapse.
+    settings.insert(settings.end(), 2,
+                    {lower_case(text.substr(dot + 1, equals - dot - 1)), text.substr(equals + 1)});
   }
   return settings;
 }

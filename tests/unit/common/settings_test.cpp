@@ -69,6 +69,8 @@ TEST(SolverSettings, RefusesKeysWithoutEffect) {
 TEST(SolverSettings, KeysLapseWithTheMethodThatTheyServed) {
   const Given given{{"method", "pcg"}, {"preconditioner", "jacobi"}, {"method", "direct"}};
   EXPECT_EQ(solver_settings(given, {}).method, S::Method::direct);
+  const Given undone{{"method", "pcg"}, {"preconditioner", "jacobi"}, {"method", "auto"}};
+  EXPECT_EQ(solver_settings(undone, {}).method, S::Method::automatic);
 }
 
 }  // namespace
