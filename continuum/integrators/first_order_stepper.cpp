@@ -4,14 +4,6 @@
 
 namespace fem::continuum {
 
-namespace {
-
-/// A very large film coefficient swamps the right side that a linear solve is judged by. It is solved
-/// again if the residual, against the real flows, is this many times the tolerance.
-constexpr double kSwamped = 1e3;
-
-}  // namespace
-
 FirstOrderStepper::FirstOrderStepper(const StageContext& context, Solution& solution, Vector& field,
                                      GasUnits units)
     : context_(context),
@@ -45,14 +37,8 @@ StepReport FirstOrderStepper::correct(const Interval& interval) {
   newton_->look(*balance_);
   // Regularization starts from zero, as in the papers.
   const bool guesses = context_.solver.method != SolverSettings::Method::regularization;
-  report = newton_->correct(
+  return newton_->correct(
       *balance_, {.peak_forces = peak_forces_, .distance = 0, .guess = guesses ? increment_ : ConstView{}});
-  const double swamped = kSwamped * context_.solver.tolerance * std::max(newton_->forces(), peak_forces_);
-  if (!report.converged() || !balance_->is_linear() || newton_->residual_length() <= swamped) return report;
-  StepReport again = newton_->correct(*balance_, {});
-  again.newton_iterations += report.newton_iterations;
-  again.linear_iterations += report.linear_iterations;
-  return again;
 }
 
 void FirstOrderStepper::commit() {

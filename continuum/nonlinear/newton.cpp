@@ -16,6 +16,13 @@ constexpr int kUpdatesPerTangent = 8;
 constexpr int kMostSearches = 6;
 constexpr double kSearchTolerance = 0.5;
 constexpr double kDivergence = 1e10;
+/// A moved support, a heated stiff part or a large film coefficient can swamp the right side that a linear
+/// solve is judged by. It goes on if its residual, against the forces in play, is this many tolerances.
+constexpr double kSwamped = 1e3;
+/// Loose tolerances are for comparing with the papers, which judge by the right side alone.
+constexpr double kLooseTolerance = 1e-4;
+/// Of the right side: below this, as in a free expansion, the forces in play are round-off.
+constexpr double kRounding = 1e-13;
 
 /// Kaunda's weights: b (1 - b)^j for the tangent of j iterations ago, and the rest for the oldest.
 Vector blend_weights(double blend, int oldest) {
@@ -71,25 +78,37 @@ StepReport Newton::correct(Equations& equations, const Start& start) {
   } else if (!std::isfinite(residual_length())) {
     report.failure = "The forces have overflowed.";
   } else {
-    report = equations.is_linear() ? solve_linear(equations, start.guess) : iterate(equations, start);
+    report = equations.is_linear() ? solve_linear(equations, start) : iterate(equations, start);
   }
   if (!report.converged()) report.failure = fmt::format("{} {}", report.failure, where(equations));
   report.hopeless = equations.is_linear();
   return report;
 }
 
-StepReport Newton::solve_linear(Equations& equations, ConstView guess) {
+StepReport Newton::solve_linear(Equations& equations, const Start& start) {
   equations.offer_matrix(solver_, std::array{1.0}, true);
-  guess.empty() ? fill(direction_, 0) : copy(guess, direction_);
-  const SolveReport solve = solver_.solve(residual_, direction_, linear_tolerance_);
-  StepReport report{.newton_iterations = 1,
-                    .linear_iterations = solve.iterations,
-                    .residual = solve.residual,
-                    .failure = {}};
-  if (!solve.converged()) report.failure = solve.message;
-  if (!solve.converged() && !std::isfinite(halo_.norm(direction_))) return report;
-  equations.move(1, direction_);
-  imbalance_ = equations.residual(residual_, TangentWish::none);
+  StepReport report{.newton_iterations = 1, .failure = {}};
+  const auto solve_to = [&](double tolerance) {
+    const SolveReport solve = solver_.solve(residual_, direction_, tolerance);
+    report.linear_iterations += solve.iterations;
+    report.failure = solve.message;
+    if (solve.converged() || std::isfinite(halo_.norm(direction_))) {
+      equations.move(1, direction_);
+      imbalance_ = equations.residual(residual_, TangentWish::none);
+    }
+    return solve.residual;
+  };
+  const double right_side = residual_length();
+  start.guess.empty() ? fill(direction_, 0) : copy(start.guess, direction_);
+  report.residual = solve_to(linear_tolerance_);
+  if (!report.converged() || report.residual > linear_tolerance_ || linear_tolerance_ >= kLooseTolerance)
+    return report;
+
+  const double left = report.residual * right_side;
+  const double wanted = linear_tolerance_ * std::max(imbalance_.forces, start.peak_forces);
+  if (left <= kSwamped * wanted || report.residual <= kRounding) return report;
+  fill(direction_, 0);
+  report.residual *= solve_to(std::max(wanted, kRounding * right_side) / left);
   return report;
 }
 

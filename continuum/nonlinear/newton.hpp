@@ -32,7 +32,7 @@ class Newton {
 
  private:
   struct Iterate;
-  StepReport solve_linear(Equations& equations, ConstView guess);
+  StepReport solve_linear(Equations& equations, const Start& start);
   StepReport iterate(Equations& equations, const Start& start);
   bool find_direction(Iterate& state, double tolerance, StepReport& report);
   double search_line(Equations& equations, Iterate& state, TangentWish wish);

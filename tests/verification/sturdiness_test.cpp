@@ -44,8 +44,27 @@ TEST(Sturdiness, LongElementsBendExactly) {
 
 TEST(Sturdiness, ModuliAMillionApart) { expect_answer(sturdy("contrast"), 6, "probe.ux", 2e-3 + 2e-9, 1e-7); }
 
+TEST(Sturdiness, AMovedSupportDoesNotSwampTheTolerance) {
+  // A stiff punch on a soft pad, in series.
+  const Job job(R"(&block name = 'b', element = 'hex8', divisions = 6, 6, 8, box = 0, 1, 0, 1, 0, 1 /
+    &material young = 'if(z > 0.75, 2e11, 300)', poisson = 0 /
+    &fix set = 'b.zmin' /  &fix set = 'b.zmax', value = 0, 0, -0.01 /
+    &history name = 'base', set = 'b.zmin', quantities = 'rz' /  &analysis type = 'static' /)");
+  for (const char* key :
+       {"method=auto", "preconditioner=multilevel", "preconditioner=jacobi", "method=gmres"})
+    EXPECT_NEAR(job.solve(std::string("--set solver.") + key).last("base.rz"), 4, 1e-3) << key;
+}
+
 TEST(Sturdiness, NearlyIncompressibleTubeMatchesLame) {
   expect_answer(sturdy("rubber"), 8, "probe.ux", 0.01 / 30 * 1.499 * (4 + 0.002), 3e-3);
+}
+
+TEST(Sturdiness, AFlagReplacesTheSolverThatADeckImplies) {
+  const Job job(R"(&model space = '1d' /  &block name = 'b', element = 'bar2', divisions = 4, box = 0, 1 /
+    &material young = 1, poisson = 0 /  &section area = 1 /  &fix set = 'b.xmin' /  &force set = 'b.xmax', value = 1 /
+    &solver preconditioner = 'ebe_crout', superelement = 2 /  &analysis type = 'static' /)");
+  for (const std::string method : {"direct", "auto"})
+    EXPECT_EQ(job.solve("--set solver.method=" + method).summary_text("stages.0.solver"), "direct");
 }
 
 TEST(Sturdiness, HingeNearCollapse) {

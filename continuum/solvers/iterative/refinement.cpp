@@ -15,6 +15,9 @@ constexpr double kFloorMargin = 32;
 constexpr double kSettled = 1e-7;
 /// The same, once corrections have stopped shrinking.
 constexpr double kNoisy = 1e-5;
+/// Round-off does next to no work on a true answer. A mechanism that has run away hides its load in
+/// round-off, and that load does more than this share of the most it could.
+constexpr double kBalanced = 1e-3;
 
 }  // namespace
 
@@ -77,6 +80,8 @@ Refinement::Result Refinement::solve(const Task& task, Driver& driver, Precondit
     const double floor = round_off(task.matrix, x);
     if (residual > kFloorMargin * floor) {
       if (residual > 0.9 * before) return result(Outcome::stagnated);
+    } else if (!(std::abs(halo.dot(x, residual_)) < kBalanced * halo.norm(x) * task.length)) {
+      return result(Outcome::singular);
     } else if (change > kSettled) {
       if (change > previous_change / 2)
         return result(change > kNoisy ? Outcome::singular : Outcome::converged);
