@@ -66,6 +66,38 @@ TEST(Modes, FindsEveryCopyOfARepeatedFrequency) {
   expect_frequencies(job.solve("--set solver.method=pcg"), 0, expected, 1e-8);
 }
 
+TEST(Modes, AVeryStiffSpringIsASupport) {
+  for (const char* stiffness : {"1e12", "1e18"}) {
+    const Job job(chains(1, 201, 3) +
+                  fmt::format("&set name = 'first', elements = 1 / &section set = 'first', stiffness = {} /",
+                              stiffness));
+    for (const std::string& flags : kEigensolvers)
+      expect_frequencies(job.solve(flags), 0,
+                         {chain_frequency(200, 1), chain_frequency(200, 2), chain_frequency(200, 3)}, 1e-7);
+  }
+}
+
+TEST(Modes, RoundOffNeverPassesForAFrequency) {
+  // The link makes one mass of the last two, which moves the first frequency by 1e-7 of itself.
+  for (const double stiffness : {1e8, 1e13, 1e15, 1e17, 1e20}) {
+    const Job job(chains(1, 200, 1) +
+                  fmt::format("&set name = 'link', elements = 200 / &section set = 'link', stiffness = {} /",
+                              stiffness));
+    for (const std::string& flags : kEigensolvers) {
+      const Outcome outcome = job.run(flags);
+      if (outcome) expect_frequencies(job, 0, {chain_frequency(200, 1)}, 1e-4);
+      EXPECT_TRUE(outcome || (outcome.status == 1 && stiffness > 1e8)) << outcome;
+    }
+  }
+}
+
+TEST(Modes, TheElasticModesOfAFreeBlockConvergeBesideItsRigidOnes) {
+  const Job job(R"(&block name = 'b', element = 'hex8', divisions = 10, 8, 8, box = 0, 1.5, 0, 1, 0, 1.3 /
+    &material young = 2e5, poisson = 0.3, density = 1e-6 /  &analysis type = 'modal', modes = 8 /)");
+  const double direct = listed(job.solve(kEigensolvers[0]), "frequencies", 7);
+  expect_frequencies(job.solve(kEigensolvers[1] + " --set solver.max_iterations=50"), 7, {direct}, 1e-8);
+}
+
 TEST(Modes, AllTheModesHoldAllTheFreeMass) {
   const Job job(chains(1, 5, 5));
   job.solve();

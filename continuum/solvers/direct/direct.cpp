@@ -71,6 +71,7 @@ void DirectInverse::take_values(const LinearSystem& system) {
 }
 
 Cholesky* DirectInverse::factorise_definite(const LinearSystem& system) {
+  pivoted_ = false;
   take_values(system);
   if (!system.layout().symmetric) return nullptr;
   if (!cholesky_) cholesky_.emplace(matrix_, plan_);
@@ -78,7 +79,6 @@ Cholesky* DirectInverse::factorise_definite(const LinearSystem& system) {
 }
 
 bool DirectInverse::update_definite(const LinearSystem& system) {
-  pivoted_ = false;
   if (!spread_) return factorise_definite(system) != nullptr;
   take_values(system);
   return system.layout().symmetric && factorise_any(system) && spread_->negative_pivots() == 0;

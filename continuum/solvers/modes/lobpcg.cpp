@@ -2,6 +2,7 @@
 // finds repeated eigenvalues as readily as single ones.
 #include "continuum/solvers/modes/dense.hpp"
 #include "continuum/solvers/modes/pencil.hpp"
+#include "continuum/solvers/sparse/assembly.hpp"
 
 namespace fem::continuum {
 
@@ -36,7 +37,8 @@ class Lobpcg {
     start();
     bool checked = false;
     for (Eigen::Index width = block_; (result.outcome = rayleigh_ritz(width)) == Outcome::converged;) {
-      const double error = add_residuals();
+      // A random block can look converged beside a large shift, and says nothing yet of the next mode.
+      const double error = std::max(add_residuals(result.iterations > 0), result.iterations > 0 ? 0.0 : 2.0);
       width = block_ + steps_ + std::ssize(active_);
       if (error <= 1 && checked) break;
       if (!watch(++result.iterations, error * limit())) {
@@ -52,6 +54,7 @@ class Lobpcg {
       }
       form_images(checked ? 0 : block_ + steps_, width);
     }
+    if (result.outcome == Outcome::converged) result.next_theta = thetas_[pencil_.count];
     stiff_ = heavy_ = Dense();
     for (int k = 0; k < pencil_.count; ++k)
       result.shapes.emplace_back(column(basis_, k).begin(), column(basis_, k).end());
@@ -64,12 +67,17 @@ class Lobpcg {
   /// On a residual in the energy norm. The error of an eigenvalue is about its square.
   double limit() const { return 0.1 * std::sqrt(pencil_.tolerance); }
 
+  /// Every unknown starts with the same energy, or a very stiff spring would make all the vectors alike.
   void start() {
     const std::span<const std::uint8_t> free = pencil_.shifted.layout().free;
+    Vector size = diagonal_of(pencil_.shifted);
+    for_each_index(size.size(), [&](std::size_t i) {
+      size[i] = size[i] != 0 ? free[i] / std::sqrt(std::abs(size[i])) : 0;
+    });
     const std::size_t first = rank_starts(std::ssize(free))[ranks::self()];
     for (Eigen::Index k = 0; k < block_; ++k) {
       const View x = column(basis_, k);
-      for_each_index(x.size(), [&](std::size_t i) { x[i] = free[i] * scattered((first + i) * block_ + k); });
+      for_each_index(x.size(), [&](std::size_t i) { x[i] = size[i] * scattered((first + i) * block_ + k); });
       halo().refresh(x);
     }
     form_images(0, block_);
@@ -98,6 +106,8 @@ class Lobpcg {
     const Dense image = mass * orthonormal;
     const Spectrum ritz = spectrum_of(inner_products(orthonormal, image));
     thetas_ = ritz.values.head(block_);
+    const double rounding = 1e-16 / spread.values[rank - 1] * thetas_[0] / thetas_[pencil_.count - 1];
+    orthogonal_ = std::abs(rounding) < 1e-3 * limit();
     steps_ = std::ssize(active_);
     Dense weights = Dense::Zero(width, block_ + steps_);
     combine(orthonormal, ritz.vectors.leftCols(block_), 0, weights.leftCols(block_));
@@ -110,7 +120,7 @@ class Lobpcg {
 
   /// The basis times its images. X with itself gives `known` on the diagonal, once it holds Ritz vectors.
   Dense gram(const Dense& images, Eigen::Index width, const Eigen::VectorXd& known) const {
-    const Eigen::Index first = width > block_ ? block_ : 0;
+    const Eigen::Index first = orthogonal_ && width > block_ ? block_ : 0;
     Dense result(width, width);
     result.rightCols(width - first) =
         inner_products(halo(), basis_.leftCols(width), images.middleCols(first, width - first));
@@ -119,7 +129,7 @@ class Lobpcg {
   }
 
   /// Makes W. Returns the worst error of the wanted modes, over what is allowed.
-  double add_residuals() {
+  double add_residuals(bool may_settle) {
     const Eigen::Index first = block_ + steps_;
     double worst = 0;
     active_.clear();
@@ -138,7 +148,7 @@ class Lobpcg {
       preconditioner_.apply(pencil_.shifted, residual_, w);
       error = std::max(error, std::sqrt(std::abs(halo().dot(residual_, w))) / limit());
       // A margin, because its neighbours still stir it.
-      settled_[k] = error <= (k < pencil_.count ? 0.3 : 30);
+      settled_[k] = may_settle && error <= (k < pencil_.count ? 0.3 : 30);
       if (k < pencil_.count && !(error <= worst)) worst = error;
       if (!settled_[k]) active_.push_back(k);
     }
@@ -156,6 +166,7 @@ class Lobpcg {
   Dense heavy_;  ///< M times the basis
   Vector residual_;
   Eigen::VectorXd thetas_;
+  bool orthogonal_ = false;  ///< X is, as far as matters; a basis near dependence leaves it less so
   Eigen::Index steps_ = 0;
   std::vector<Eigen::Index> active_;
   std::vector<bool> settled_;

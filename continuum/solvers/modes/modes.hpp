@@ -17,8 +17,8 @@ struct Eigenproblem {
 
 struct Modes {
   Vector eigenvalues;          ///< ascending
-  std::vector<Vector> shapes;  ///< of unit modal mass, with the largest entry positive
-  double zero = 0;             ///< an eigenvalue of this size may be round-off
+  std::vector<Vector> shapes;  ///< of unit modal mass, with the same sign on any number of ranks
+  double zero = 0;             ///< a first eigenvalue of this size may be round-off
   std::string method;
   int iterations = 0;
   std::string failure;  ///< empty unless it failed; with the cure

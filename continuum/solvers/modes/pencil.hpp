@@ -20,6 +20,7 @@ struct Eigenvectors {
   Outcome outcome = Outcome::converged;
   std::vector<Vector> shapes;  ///< in any scale
   int iterations = 0;
+  double next_theta = 0;  ///< an estimate of the first that is not wanted; 0 if there is none
 };
 
 /// For few unknowns with mass, on any number of ranks. `massive` lists those that are free and this rank's
