@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <omp.h>
 
+#include <chrono>
 #include <cstdlib>
 #include <filesystem>
 #include <thread>
@@ -16,12 +17,18 @@ namespace fem::continuum::ranks {
 namespace {
 
 constexpr std::string_view kProgram = "continuum";
+constexpr std::chrono::seconds kFirstRankSpeaks{4};
 
 /// The first of these variables that is set, as a number.
 std::optional<long> from_environment(std::initializer_list<const char*> names) {
   for (const char* name : names)
     if (const char* value = std::getenv(name)) return std::strtol(value, nullptr, 10);
   return std::nullopt;
+}
+
+// Open MPI's launcher, MPICH's and Slurm's through PMI, and Slurm's through PMIx.
+std::optional<long> launched_rank() {
+  return from_environment({"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"});
 }
 
 std::unique_ptr<Engine> load_engine() {
@@ -37,7 +44,9 @@ std::unique_ptr<Engine> load_engine() {
   void* open = library ? dlsym(library, kOpenEngine) : nullptr;
   if (!open)
     throw InputError(
-        fmt::format("cannot load MPI and PETSc: {}. Install them, or run without a launcher.", dlerror()));
+        fmt::format("cannot load MPI and PETSc: {}. Install them (in Debian, openmpi-bin and "
+                    "libpetsc-real3.18), or run without a launcher.",
+                    dlerror()));
   return std::unique_ptr<Engine>(reinterpret_cast<OpenEngine*>(open)());
 }
 
@@ -62,8 +71,7 @@ int run_joined(const std::function<int()>& body) {
 }  // namespace
 
 int run_launched(const std::function<int()>& body) {
-  // Open MPI's launcher, MPICH's and Slurm's through PMI, and Slurm's through PMIx.
-  const std::optional<long> rank = from_environment({"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"});
+  const std::optional<long> rank = launched_rank();
   const std::optional<long> size =
       from_environment({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"});
   if (!rank || size == 1) return run_program(kProgram, body);
@@ -77,9 +85,9 @@ int run_launched(const std::function<int()>& body) {
                         "this copy was built with.",
                         *size, loaded->ranks()));
     } catch (const InputError&) {
-      // The first rank's message and status stand for all.
-      if (rank == 0) throw;
-      return 0;
+      // If the first rank fails too, the launcher ends this one before it has spoken.
+      if (rank != 0) std::this_thread::sleep_for(kFirstRankSpeaks);
+      throw;
     }
     if (loaded->ranks() == 1) return body();
     engine = loaded.get();
@@ -88,6 +96,8 @@ int run_launched(const std::function<int()>& body) {
     return status;
   });
 }
+
+bool is_launched() { return launched_rank().has_value(); }
 
 int fair_threads() {
   if (!several() || from_environment({"OMP_NUM_THREADS"})) return 0;

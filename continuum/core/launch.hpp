@@ -9,6 +9,9 @@ namespace fem::continuum::ranks {
 /// ends them all, with one message.
 int run_launched(const std::function<int()>& body);
 
+/// Whether a launcher has started this process, even as its only rank.
+bool is_launched();
+
 /// This rank's share of its machine's cores; 0 if it is alone, or if OMP_NUM_THREADS decides.
 int fair_threads();
 

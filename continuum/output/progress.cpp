@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstdio>
 
+#include "continuum/core/launch.hpp"
 #include "continuum/core/ranks.hpp"
 
 namespace fem::continuum {
@@ -34,7 +35,7 @@ void show(std::FILE* stream, const std::string& text) {
 // A launcher gives its ranks a terminal even when its own output goes to a log.
 Progress::Progress(bool quiet)
     : quiet_(quiet || !ranks::is_first()),
-      bar_(!quiet_ && !ranks::several() && ::isatty(STDOUT_FILENO) != 0) {}
+      bar_(!quiet_ && !ranks::is_launched() && ::isatty(STDOUT_FILENO) != 0) {}
 
 double Progress::seconds_since(Clock::time_point then) const {
   return std::chrono::duration<double>(Clock::now() - then).count();
