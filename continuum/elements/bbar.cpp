@@ -42,6 +42,17 @@ class Projection {
     for (int q = 0; q < table_.points; ++q) values[q] -= fitted[q];
   }
 
+  /// The mean over the element of term(point).
+  template <class Term>
+  Real mean(const Term& term) const {
+    Real sum(0.0), total(0.0);
+    for (int q = 0; q < table_.points; ++q) {
+      sum += volume_[q] * term(q);
+      total += volume_[q];
+    }
+    return sum / total;
+  }
+
  private:
   double basis(int point, int term) const { return term == 0 ? 1 : table_.positions[point][term - 1]; }
 
@@ -54,41 +65,32 @@ class Projection {
 /// Springs on the part of the dilatation that the fit leaves out. Without them a quadratic triangle,
 /// tetrahedron or wedge bends far too easily. They have the bulk modulus, up to a few shear moduli,
 /// and they slip at a share of the yield stress, so they lock neither rubber nor plastic flow.
+///
+/// They slip together, along their root mean square. Singly they would flip between two limits with
+/// no stiffness at all, which doubles Newton's iterations.
 class VolumeSprings {
  public:
-  VolumeSprings(const BatchLaw& law, double first_yield) : law_(law), first_yield_(first_yield) {}
+  VolumeSprings(const BatchLaw& law, double first_yield)
+      : law_(law), points_(law.block().points), slips_(law.traits().plastic), first_yield_(first_yield) {}
 
-  /// One number of history, and one for the tangent, at each point.
-  int size() const { return law_.traits().plastic ? law_.block().points : 0; }
+  int state_size() const { return slips_ ? points_ : 0; }
+  /// The direction of slip, and the stiffness across it.
+  int tangent_size() const { return slips_ ? points_ + 1 : 0; }
 
   /// Turns the dilatation into the springs' mean stress. `state` and `kept` are offsets in `pass`.
   void evaluate(const Evaluation& pass, const ShapeTable& table, const Projection& fit, int state, int kept,
                 AtPoints<Real>& values) const {
-    AtPoints<Real> given;
-    for (int q = 0; q < table.points; ++q) {
-      const PointConstants<Real> point = law_.block().at(pass.batch, q);
-      if (pass.second)
-        values[q] -= Real(3.0) * point.properties.expansion * interpolate(table, q, pass.second);
-      given[q] = point.initial_stress ? trace(*point.initial_stress) * Real(1.0 / 3) : Real(0.0);
-    }
+    const BlockProperties& block = law_.block();
+    for (int q = 0; pass.second && q < points_; ++q)
+      values[q] -=
+          Real(3.0) * block.at(pass.batch, q).properties.expansion * interpolate(table, q, pass.second);
     fit.remove_from(values);
-    if (!law_.block().initial_stress.empty()) fit.remove_from(given);
-    for (int q = 0; q < table.points; ++q) {
-      const Properties<Real>& p = law_.block().at(pass.batch, q).properties;
-      values[q] *= modulus(p);
-      if (size() > 0) {
-        const Real limit = Real(kSlip) * max(p.yield, Real(first_yield_));
-        const Real trial = values[q] - pass.committed[state + q];
-        const Real held = max(-limit, min(trial, limit));
-        pass.trial[state + q] = pass.committed[state + q] + (trial - held);
-        const Mask slips = abs(trial) > Real(1 + 1e-12) * limit;
-        if (pass.tangent)
-          pass.tangent[kept + q] =
-              pass.kind == TangentKind::elastic ? modulus(p) : choose(slips, Real(0.0), modulus(p));
-        values[q] = held;
-      }
-      values[q] += given[q];
-    }
+    const Real stiffness = modulus(pass.batch, fit);
+    for (int q = 0; q < points_; ++q) values[q] *= stiffness;
+    if (slips_) slip(pass, fit, state, kept, stiffness, values);
+    if (block.initial_stress.empty()) return;
+    for (int q = 0; q < points_; ++q)
+      values[q] += trace(*block.at(pass.batch, q).initial_stress) * Real(1.0 / 3);
     fit.remove_from(values);
   }
 
@@ -96,18 +98,49 @@ class VolumeSprings {
   void apply(Index batch, const Real* tangent, int kept, const Projection& fit,
              AtPoints<Real>& values) const {
     fit.remove_from(values);
-    for (int q = 0; q < law_.block().points; ++q)
-      values[q] *= size() > 0 ? tangent[kept + q] : modulus(law_.block().at(batch, q).properties);
-    fit.remove_from(values);
+    if (slips_) {
+      const Real along = fit.mean([&](int q) { return tangent[kept + q] * values[q]; });
+      for (int q = 0; q < points_; ++q) values[q] -= along * tangent[kept + q];
+    }
+    const Real stiffness = slips_ ? tangent[kept + points_] : modulus(batch, fit);
+    for (int q = 0; q < points_; ++q) values[q] *= stiffness;
   }
 
  private:
   static constexpr double kStiffest = 5;    // the bulk modulus at a Poisson's ratio of 0.4
-  static constexpr double kSlip = 1.0 / 3;  // uniaxial stress has a mean of a third
+  static constexpr double kSlip = 1.0 / 4;  // more than bending reaches before it yields
 
-  static Real modulus(const Properties<Real>& p) { return min(p.bulk(), Real(kStiffest) * p.mu); }
+  Real modulus(Index batch, const Projection& fit) const {
+    return fit.mean([&](int q) {
+      const Properties<Real>& p = law_.block().at(batch, q).properties;
+      return min(p.bulk(), Real(kStiffest) * p.mu);
+    });
+  }
+
+  /// A radial return.
+  void slip(const Evaluation& pass, const Projection& fit, int state, int kept, const Real& stiffness,
+            AtPoints<Real>& values) const {
+    const Real yield = fit.mean([&](int q) { return law_.block().at(pass.batch, q).properties.yield; });
+    const Real limit = Real(kSlip) * max(yield, Real(first_yield_));
+    for (int q = 0; q < points_; ++q) values[q] -= pass.committed[state + q];
+    const Real size = sqrt(fit.mean([&](int q) { return values[q] * values[q]; }));
+    const Mask slipping = size > Real(1 + 1e-12) * limit;
+    const Real held = choose(slipping, limit / size, Real(1.0));
+    if (pass.tangent) {
+      const Mask softened = pass.kind == TangentKind::elastic ? no_lanes() : slipping;
+      for (int q = 0; q < points_; ++q)
+        pass.tangent[kept + q] = choose(softened, values[q] / size, Real(0.0));
+      pass.tangent[kept + points_] = choose(softened, held * stiffness, stiffness);
+    }
+    for (int q = 0; q < points_; ++q) {
+      pass.trial[state + q] = pass.committed[state + q] + (Real(1.0) - held) * values[q];
+      values[q] *= held;
+    }
+  }
 
   const BatchLaw& law_;
+  int points_;
+  bool slips_;
   double first_yield_;
 };
 
@@ -123,8 +156,8 @@ class BbarKernel final : public SolidKernel {
     if (law_->traits().finite) traits_.tangent_size += shape_.points() * kKept;
     if (formulation != Formulation::bbar_stabilized) return;
     springs_.emplace(*law_, first_yield);
-    springs_state_ = std::exchange(traits_.state_size, traits_.state_size + springs_->size());
-    springs_kept_ = std::exchange(traits_.tangent_size, traits_.tangent_size + springs_->size());
+    springs_state_ = std::exchange(traits_.state_size, traits_.state_size + springs_->state_size());
+    springs_kept_ = std::exchange(traits_.tangent_size, traits_.tangent_size + springs_->tangent_size());
   }
 
   Mask evaluate(Evaluation& pass) const override {

@@ -41,7 +41,8 @@ struct Newton::Iterate {
   double first_slope = 0;
   double distance = 0;  ///< moved in this step, at most
   double step_length = 0;
-  bool overshot = false;
+  bool overshot = false;  ///< in the last iteration
+  bool may_overshoot = false;
 };
 
 TangentWish Newton::wish_for(int iteration) const {
@@ -172,10 +173,12 @@ double Newton::search_line(Equations& equations, Iterate& state, TangentWish wis
     for (int search = 0; search < kMostSearches && worse(); ++search) slope_at(at / 2);
     return at;
   }
-  // A slender body that turns is stretched by every full step, and the next iteration mends that.
-  state.overshot =
-      !equations.is_convex() && !state.overshot && slope < -kSearchTolerance && slope > -HUGE_VAL;
-  if (state.overshot || slope >= -kSearchTolerance || (state.slope <= 0 && slope > -HUGE_VAL)) return at;
+  // A slender body that turns is stretched by every full step, and the next iteration mends that. If it
+  // does not, as where points yield and unload in turn, letting more steps through would make a cycle.
+  const bool too_far = slope < -kSearchTolerance;
+  if (too_far && state.overshot) state.may_overshoot = false;
+  state.overshot = too_far && state.may_overshoot && slope > -HUGE_VAL;
+  if (state.overshot || !too_far || (state.slope <= 0 && slope > -HUGE_VAL)) return at;
 
   std::array<double, 2> low{0, 1}, high{1, slope};
   for (int search = 0; search < kMostSearches && std::abs(slope) > kSearchTolerance; ++search) {
@@ -205,7 +208,8 @@ bool Newton::has_converged(const Equations& equations, const Iterate& state, dou
 
 StepReport Newton::iterate(Equations& equations, const Start& start) {
   StepReport report;
-  Iterate state{.first_length = residual_length(), .distance = start.distance};
+  Iterate state{
+      .first_length = residual_length(), .distance = start.distance, .may_overshoot = !equations.is_convex()};
   const auto scale = [&] { return std::max(imbalance_.forces, 1e-3 * start.peak_forces); };
   const bool with_bfgs = settings_.update == NewtonSettings::Update::bfgs;
   const int depth = settings_.blend < 1 ? settings_.blend_depth : 0;

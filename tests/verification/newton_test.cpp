@@ -97,6 +97,20 @@ TEST(Newton, TheLineSearchBreaksACycle) {
   EXPECT_CLOSE(job.last("c.plastic_strain"), 0.105, 1e-5);
 }
 
+TEST(Newton, OvershootsMakeNoCycleInLargePlasticFlow) {
+  for (const char* element : {"quad4", "quad8", "tri6"}) {
+    const Solved job(fmt::format(R"(
+      &model    space = 'axisymmetric' /
+      &block    name = 'b', element = '{}', divisions = 8, 8, box = 0, 1, 0, 1 /
+      &material young = 200000, poisson = 0.3, yield = 250, hardening = 300 /
+      &fix      set = 'b.xmin', dofs = x / &fix set = 'b.ymin', dofs = y /
+      &fix      set = 'b.ymax', value = 0, -0.3 /
+      &analysis type = 'static', deformation = 'finite', steps = 20 /)",
+                                 element));
+    EXPECT_EQ(job.summary("stages.0.cutbacks"), 0) << element;
+  }
+}
+
 TEST(Cutbacks, RegrowAndLandOnTheRequestedTimes) {
   const Solved job(replaced(example_deck("elastica"), "steps = 20", "steps = 5") +
                    "&newton max_iterations = 5 / &output every = 1 /");
