@@ -233,8 +233,9 @@ TEST(Elements, FiniteRotationTurnsTheStressAndNothingElse) {
     if (model.space == Space::axisymmetric) return;  // a ring has no rigid rotation
     const int d = model.dimension();
     const double c = std::cos(1.1), s = std::sin(1.1);
-    const Matrix<double> about_z{c, -s, 0, s, c, 0, 0, 0, 1}};
-    const Matrix<double> turn = d == 2 ? about_z : about_z * Matrix<double>{{1, 0, 0, 0, c, -s, 0, s, c};
+    const Matrix<double> about_z{c, -s, 0.0, s, c, 0.0, 0.0, 0.0, 1.0};
+    const Matrix<double> turn =
+        d == 2 ? about_z : about_z * Matrix<double>{1.0, 0.0, 0.0, 0.0, c, -s, 0.0, s, c};
     const Vector u = specimen.field(0.01);
     const Vector force = specimen.force(u);
     specimen.part->commit();

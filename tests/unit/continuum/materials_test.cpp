@@ -97,7 +97,7 @@ TEST(Materials, StressLessBackStressEndsOnTheYieldSurface) {
 
 TEST(Materials, FiniteLawsKeepTinyStrainsAccurate) {
   const Properties<double> constants = properties<double>();
-  const Matrix<double> h = 1e-13 * Matrix<double>{{1, 2, 3, -1, 0.5, 2, 0.3, -2, 1.5}};
+  const Matrix<double> h = 1e-13 * Matrix<double>{1.0, 2.0, 3.0, -1.0, 0.5, 2.0, 0.3, -2.0, 1.5};
   const Matrix<double> expected = full(hooke(constants, symmetric_part(h)));
   std::array<double, kMaxPointState> committed{}, trial{};
   const PointStep<double> step{0, committed.data(), trial.data()};
