@@ -5,18 +5,43 @@
 namespace fem::cinput {
 namespace {
 
+/// The solids of one part that hang together by their nodes.
+struct Pieces {
+  std::vector<Index> of;     ///< of each element; -1 for bars, springs and parts meant to stay apart
+  std::vector<Index> parts;  ///< of each piece
+};
+
+Pieces find_pieces(const Mesh& mesh) {
+  Partition joined(mesh.node_count());
+  for (Index element = 0; element < mesh.element_count(); ++element) {
+    if (!is_solid(mesh.types[element])) continue;
+    for (const Index node : mesh.nodes_of(element)) joined.join(mesh.nodes_of(element)[0], node);
+  }
+  Pieces pieces{std::vector<Index>(mesh.element_count(), -1), {}};
+  std::map<std::pair<Index, Index>, Index> numbers;
+  for (Index element = 0; element < mesh.element_count(); ++element) {
+    const Index part = mesh.part_of[element];
+    if (!is_solid(mesh.types[element]) || mesh.parts[part].apart) continue;
+    const auto [found, fresh] = numbers.try_emplace({part, joined.root(mesh.nodes_of(element)[0])},
+                                                    static_cast<Index>(numbers.size()));
+    if (fresh) pieces.parts.push_back(part);
+    pieces.of[element] = found->second;
+  }
+  return pieces;
+}
+
 /// A boundary face, flattened to its corners.
 struct Facet {
-  Index part;
+  Index piece;
   std::vector<Point> corners;
   Point centre{};
   Point normal{};
   Box box;
 };
 
-Facet facet_of(const Mesh& mesh, Face face) {
+Facet facet_of(const Mesh& mesh, Face face, Index piece) {
   const Cell cell(mesh, face);
-  Facet facet{mesh.part_of[face.element], {}, {}, {}, {}};
+  Facet facet{piece, {}, {}, {}, {}};
   const int count = info(cell.shape()).corners;
   for (int a = 0; a < count; ++a) {
     facet.corners.push_back(cell.point(a));
@@ -44,33 +69,34 @@ bool touches(const Facet& small, const Facet& large) {
   return true;
 }
 
-/// Boundary faces near another part.
-std::vector<Facet> facets_between_parts(const Mesh& mesh) {
-  std::vector<Box> boxes(mesh.parts.size());
+/// Boundary faces near another piece.
+std::vector<Facet> facets_between(const Pieces& pieces, const Mesh& mesh) {
+  std::vector<Box> boxes(pieces.parts.size());
   for (Index element = 0; element < mesh.element_count(); ++element) {
-    if (!is_solid(mesh.types[element]) || mesh.parts[mesh.part_of[element]].apart) continue;
-    for (const Index node : mesh.nodes_of(element)) boxes[mesh.part_of[element]].include(mesh.points[node]);
+    if (pieces.of[element] < 0) continue;
+    for (const Index node : mesh.nodes_of(element)) boxes[pieces.of[element]].include(mesh.points[node]);
   }
-  constexpr std::size_t kMostPairedParts = 300;  // with more, looking at every face is quicker
-  std::vector<bool> near(mesh.node_count(), boxes.size() > kMostPairedParts);
+  constexpr std::size_t kMostPairedPieces = 300;  // with more, looking at every face is quicker
+  std::vector<bool> near(mesh.node_count(), boxes.size() > kMostPairedPieces);
   std::vector<std::vector<const Box*>> neighbours(boxes.size());
-  for (std::size_t a = 0; a < boxes.size() && boxes.size() <= kMostPairedParts; ++a) {
+  for (std::size_t a = 0; a < boxes.size() && boxes.size() <= kMostPairedPieces; ++a) {
     for (std::size_t b = 0; b < boxes.size(); ++b) {
       if (a != b && boxes[a].meets(boxes[b], 1e-3 * std::min(boxes[a].diagonal(), 1e300)))
         neighbours[a].push_back(&boxes[b]);
     }
   }
   for (Index element = 0; element < mesh.element_count(); ++element) {
+    if (pieces.of[element] < 0) continue;
     Box own;
     for (const Index node : mesh.nodes_of(element)) own.include(mesh.points[node]);
-    for (const Box* other : neighbours[mesh.part_of[element]]) {
+    for (const Box* other : neighbours[pieces.of[element]]) {
       if (!own.meets(*other, 0.02 * own.diagonal())) continue;
       for (const Index node : mesh.nodes_of(element)) near[node] = true;
     }
   }
   std::vector<Facet> facets;
   for (const Face face : boundary_faces(mesh, near)) {
-    if (!mesh.parts[mesh.part_of[face.element]].apart) facets.push_back(facet_of(mesh, face));
+    if (pieces.of[face.element] >= 0) facets.push_back(facet_of(mesh, face, pieces.of[face.element]));
   }
   return facets;
 }
@@ -123,9 +149,10 @@ void find_doubles(const Draft& draft) {
 
 void check_joints(const Draft& draft) {
   const Mesh& mesh = draft.mesh;
-  if (mesh.parts.size() > 1 || draft.deck.all("block").empty()) find_doubles(draft);
-  if (mesh.parts.size() < 2 || std::none_of(mesh.types.begin(), mesh.types.end(), is_solid)) return;
-  std::vector<Facet> facets = facets_between_parts(mesh);
+  if (mesh.parts.size() == 1 && !draft.deck.all("block").empty()) return;
+  find_doubles(draft);
+  const Pieces pieces = find_pieces(mesh);
+  std::vector<Facet> facets = pieces.parts.size() > 1 ? facets_between(pieces, mesh) : std::vector<Facet>();
   const Point slant{0.786, 0.526, 0.325};  // few faces share their height along it
   std::sort(facets.begin(), facets.end(),
             [&](const Facet& a, const Facet& b) { return dot(a.centre, slant) < dot(b.centre, slant); });
@@ -137,12 +164,20 @@ void check_joints(const Draft& draft) {
     });
     for (; small != facets.end() && dot(small->centre, slant) <= dot(large.box.high, slant) + margin;
          ++small) {
-      if (small->part != large.part && large.box.holds(small->centre, margin) && touches(*small, large))
-        found.emplace(std::minmax(small->part, large.part), small->centre);
+      if (small->piece != large.piece && large.box.holds(small->centre, margin) && touches(*small, large))
+        found.emplace(std::minmax(pieces.parts[small->piece], pieces.parts[large.piece]), small->centre);
     }
   }
   find_mixed_orders(mesh, found);
   for (const auto& [parts, at] : found) {
+    if (parts.first == parts.second) {
+      draft.diagnostics.warn(
+          mesh.parts[parts.first].place,
+          "elements of '{}' touch near {} without sharing all their nodes there, so they are not "
+          "joined. Unless a crack is meant, mesh them as one body.",
+          mesh.parts[parts.first].name, describe(at, draft.model.dimension()));
+      continue;
+    }
     draft.diagnostics.warn(
         mesh.parts[parts.second].place,
         "'{}' and '{}' touch near {}, but their nodes or faces do not match, so they are not joined there. "

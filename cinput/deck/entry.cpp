@@ -86,7 +86,6 @@ Formula to_formula(std::string_view value, Place place, const Library& library,
 
 void Entry::assign(const Group& group, std::int64_t& spare_values, Diagnostics& diagnostics) {
   broken_ = !group.whole;
-  for (const Assignment& each : group.assignments) spare_values += std::ssize(each.runs);
   for (const Assignment& each : group.assignments) {
     if (!diagnostics.attempt(each.place, [&] { assign(each, spare_values, diagnostics); })) {
       broken_ = true;
@@ -106,6 +105,7 @@ void Entry::assign(const Assignment& assignment, std::int64_t& spare_values, Dia
     diagnostics.warn(assignment.place, "'{}' is given twice in this group; the later values count.",
                      key->name);
   }
+  spare_values += std::ssize(assignment.runs);
   Field& field = fields_[key->name];
   field.place = assignment.place;
   field.indexed |= !assignment.subscripts.empty();
@@ -124,13 +124,15 @@ void Entry::assign(const Assignment& assignment, std::int64_t& spare_values, Dia
                  ? "Put quotes around text with blanks; or is an '=' missing?"
                  : "Put quotes around an expression, and write decimals with a point.");
       }
-      if (at > std::ssize(field.values)) {
-        if (at - std::ssize(field.values) > spare_values)
-          fail(nullptr, "repeat counts and subscripts add more than {} values to the deck. Write them out.",
-               kMostRepeats);
-        spare_values -= at - std::ssize(field.values);
-        field.values.resize(at);
+      // Writing over a value costs time too, and a long one counts as several.
+      spare_values -=
+          std::max<std::int64_t>(at - std::ssize(field.values), 1) + (i > 0 ? std::ssize(run.value) / 64 : 0);
+      if (spare_values < 0) {
+        spare_values = 0;
+        fail(nullptr, "repeat counts and subscripts add more than {} values to the deck. Write them out.",
+             kMostRepeats);
       }
+      if (at > std::ssize(field.values)) field.values.resize(at);
       field.values[at - 1] = run.value;
     }
   }
@@ -178,7 +180,10 @@ void Entry::evaluate(const Key& key, Field& field, const Library& library, Diagn
   for (std::size_t i = 0; i < field.values.size(); ++i) {
     const std::string_view value = field.values[i];
     const Place place = field.written && !value.empty() ? value.data() : field.place;
-    if (key.kind <= Kind::choice) {
+    if (i > 0 && !value.empty() && value.data() == field.values[i - 1].data()) {  // by a repeat count
+      field.numbers[i] = field.numbers[i - 1];
+      if (!field.texts.empty()) field.texts[i] = field.texts[i - 1];
+    } else if (key.kind <= Kind::choice) {
       field.texts[i] = trimmed(key.kind == Kind::text ? unquoted(value) : lower_case(unquoted(value)));
       if (field.texts[i].empty() && key.name != "title")
         fail(place, "value {} of '{}' is empty. Give it, or remove a comma.", i + 1, key.name);

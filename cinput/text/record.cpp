@@ -212,7 +212,8 @@ Record read_columns(std::string_view text, const RecordOptions& options) {
   const std::vector<Cells> rows = rows_of(text, separator);
   if (rows.size() < 2) fail(nullptr, "the file has fewer than two rows of numbers.");
   const std::size_t width = rows[0].size();
-  if (width == 1 && !options.dt) fail(nullptr, "the file has a single column. Give its time step as 'dt'.");
+  if (width == 1 && rows[1].size() == 1 && !options.dt)
+    fail(nullptr, "the file has a single column. Give its time step as 'dt'.");
   if (!options.column && width > (options.dt ? 1 : 2)) {
     fail(rows[0][0].data(), "the file has {} columns{}. Say which holds the values with 'column'{}.", width,
          separator == ',' ? " (or decimal commas: then save it with points or semicolons)" : "",

@@ -52,6 +52,10 @@ void Archive::write_rows(const std::string& name, const std::vector<T>& values, 
 
 template <class T>
 std::vector<T> Archive::read_rows(const std::string& name, Rows rows) const {
+  const Index stored = model_->part ? rows.whole_count : rows.count;
+  if (parts_.empty() && !(model_->part && group_.has(name + "_of")) &&
+      group_.size(name) % std::max(stored, 1) != 0)
+    group_.reject(name, "has the wrong number of values");
   if (!model_->part && parts_.empty()) return group_.read<T>(name);
   if (rows.keys.empty()) {
     rows.keys.resize(rows.count);

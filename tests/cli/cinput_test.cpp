@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
+
 #include "tests/support/job.hpp"
 
 namespace fem::test {
@@ -95,6 +97,30 @@ TEST(Cinput, RefusesIncludesThatNeverEndAndMeshesThatCannotFit) {
     EXPECT_THAT(outcome.err, HasSubstr(words));
     EXPECT_LT(outcome.peak_memory_mb, 100);
   }
+}
+
+TEST(JobFile, ThatIsDamagedGetsOneLineFromContinuumAndCplot) {
+  const Job job(kCube);
+  job.solve();
+  ASSERT_TRUE(
+      job.shell("head -c 3000 job.h5 >cut.h5 && cp job.nml text.h5 && cp job.out/frame_000000.h5 frame.h5"));
+  for (const std::string program : {"continuum ", "cplot "}) {
+    for (const auto& [file, words] :
+         {std::pair{"cut.h5", "truncated"}, {"text.h5", "not a job file"}, {"frame.h5", "is a frame file"}}) {
+      const Outcome outcome = job.shell(program + file);
+      EXPECT_EQ(outcome.status, 2) << program << file;
+      EXPECT_THAT(outcome.err, HasSubstr(words));
+      EXPECT_EQ(std::ranges::count(outcome.err, '\n'), 1) << outcome;
+    }
+  }
+}
+
+TEST(UsersText, StaysTextInTheHistoryAndTheSummary) {
+  const Job job(kCube +
+                R"(&analysis name = '"a\', type = 'static' / &history name = '=a,"b', quantities = 'ux' /)");
+  job.solve();
+  EXPECT_THAT(job.read("job.out/history.csv"), HasSubstr(R"(time,"'=a,""b.ux")"));  // no spreadsheet runs it
+  EXPECT_EQ(job.summary_text("stages.1.name"), R"("a\)");
 }
 
 TEST(Cinput, TheJobIsTheSameAtAnyThreadCount) {

@@ -84,6 +84,16 @@ TEST(Block, WarnsOfNeighboursThatDoNotMatch) {
         "'p' and 'q' touch"}});
 }
 
+TEST(Elements, AreWarnedOfWhereTwoPiecesOfOneMeshTouchUnjoined) {
+  const std::string nodes =
+      "&model space = 'plane_strain' / &nodes coordinates = 0 0, 1 0, 1 1, 0 1, 1 0, 2 0, 2 1, 1 1 /" +
+      kSteel + kModal;
+  expect_warnings(nodes,
+                  {{"&elements element = 'quad4', nodes = 1 2 3 4, 5 6 7 8 /", "touch near (1, 0.5)"}});
+  EXPECT_THAT(Reading(nodes + "&elements element = 'quad4', nodes = 1 2 3 4, 2 6 7 3 /").model().warnings,
+              testing::IsEmpty());
+}
+
 TEST(Elements, KeepTheirIdsWhateverTheGapsAndDropUnusedNodes) {
   const Reading reading(R"(&model space = 'plane_strain' /
     &elements element = 'quad4', ids = 5000000000, nodes = 7, 900000000000, 3, 40 /

@@ -56,22 +56,25 @@ TEST(Namelist, NeverReadsAnUnquotedExpressionAsAnotherNumber) {
 }
 
 TEST(Namelist, RefusesWhatWouldOtherwiseBeLost) {
-  expect_refusals(kValid, {{"&force value = 0, 1\n&output every = 1 /", "&force is never closed"},
-                           {"&force value = 0, 1", "&force is never closed"},
-                           {"force value = 0, 1 /", "outside any"},
-                           {"&force value = 0, 1 /\n time = 't' /", "outside any"},
-                           {"&force set = 'p, value = 0, 1 /\n&output /", "quote is never closed"},
-                           {"&force value = 0, 1, 2, 3 /", "at most 3"},
-                           {"&force value(1:1) = 0, 1 /", "one more than the section"},
-                           {"&force value(0) = 1 /", "start at 1"},
-                           {"&force value = 0; 1 /", "';'"},
-                           {"&force value = 0, nan /", "finite"},
-                           {"&force 0, 1 /", "key = value"},
-                           {"&mass value = 1,5 /", "decimals with a point"},
-                           {"&nodes coordinates = 1,,3,4 /", "value 2 of 'coordinates' is missing"},
-                           {"&nodes coordinates = 999999999*0 /", "repeat count"},
-                           {"&nodes coordinates = 1000000*0 1000000*0 /", "Write them out"},
-                           {"&nodes coordinates(900000000) = 1 /", "Write them out"}});
+  expect_refusals(kValid,
+                  {{"&force value = 0, 1\n&output every = 1 /", "&force is never closed"},
+                   {"&force value = 0, 1", "&force is never closed"},
+                   {"force value = 0, 1 /", "outside any"},
+                   {"&force value = 0, 1 /\n time = 't' /", "outside any"},
+                   {"&force set = 'p, value = 0, 1 /\n&output /", "quote is never closed"},
+                   {"&force value = 0, 1, 2, 3 /", "at most 3"},
+                   {"&force value(1:1) = 0, 1 /", "one more than the section"},
+                   {"&force value(0) = 1 /", "start at 1"},
+                   {"&force value = 0; 1 /", "';'"},
+                   {"&force value = 0, nan /", "finite"},
+                   {"&force 0, 1 /", "key = value"},
+                   {"&mass value = 1,5 /", "decimals with a point"},
+                   {"&nodes coordinates = 1,,3,4 /", "value 2 of 'coordinates' is missing"},
+                   {"&nodes coordinates = 999999999*0 /", "repeat count"},
+                   {"&nodes coordinates = 1000000*0 1000000*0 /", "Write them out"},
+                   {"&nodes coordinates(1) = 900000*0 coordinates(1) = 900000*0 /", "Write them out"},
+                   {"&set name = 's', of = 900000*'" + std::string(999, 'a') + "' /", "Write them out"},
+                   {"&nodes coordinates(900000000) = 1 /", "Write them out"}});
 }
 
 TEST(Namelist, ReportsEverySlipWithItsLineAndTheNearestName) {

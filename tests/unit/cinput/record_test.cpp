@@ -55,6 +55,7 @@ TEST(Record, NamesWhatIsAmbiguousOrDamaged) {
                                             {"t,a\nn/a,1\n1,2\n2,3\n", "table:2:1"},
                                             {"0,1\n#N/A,2\n2,3\n", "table:2:1"},
                                             {"0,1\n1\n2,1\n", "table:2:1"},
+                                            {"0,\n1,2\n2,1\n", "table:1:1"},
                                             {"", "fewer than two"},
                                             {"0,1\n1,2\nmean,1.5\n", "table:3:1"},
                                             {"2020-01-01,1\n2020-01-02,2\n", "not a plain number"}}) {
