@@ -75,44 +75,69 @@ Number* triple(Number* field, Index node) {
 
 /// With the two commonest node counts as constants, every index has a fixed address.
 template <class Body>
-void with_stride(int nodes_per_element, const Body& body) {
+auto with_stride(int nodes_per_element, const Body& body) {
   if (nodes_per_element == 8) return body(std::integral_constant<int, 8>{});
   if (nodes_per_element == 10) return body(std::integral_constant<int, 10>{});
-  body(nodes_per_element);
+  return body(nodes_per_element);
 }
 
 // Loading each node's x y z together and transposing is about three times as fast as a gather
 // instruction, or as moving single numbers.
 
-template <class Stride>
-void gather_triples(const double* field, const Index* nodes, Stride stride, Real* out) {
-  for (const Index* node = nodes; node < nodes + stride; ++node, out += 3) {
-    const auto load = [&](int lane) { return _mm256_maskz_loadu_pd(7, triple(field, node[lane * stride])); };
-    const auto pair = [&](int lane) {
-      return _mm512_insertf64x4(_mm512_castpd256_pd512(load(lane)), load(lane + 2), 1);
-    };
-    const __m512d a = pair(0), b = pair(1), c = pair(4), d = pair(5);
-    const __m512d xz_low = _mm512_unpacklo_pd(a, b), xz_high = _mm512_unpacklo_pd(c, d);
-    out[0] = _mm512_shuffle_f64x2(xz_low, xz_high, 0x88);
-    out[1] = _mm512_shuffle_f64x2(_mm512_unpackhi_pd(a, b), _mm512_unpackhi_pd(c, d), 0x88);
-    out[2] = _mm512_shuffle_f64x2(xz_low, xz_high, 0xdd);
-  }
+template <class Load>
+[[gnu::always_inline]] inline void transpose_triples(const Load& load, Real* out) {
+  const auto pair = [&](int lane) {
+    return _mm512_insertf64x4(_mm512_castpd256_pd512(load(lane)), load(lane + 2), 1);
+  };
+  const __m512d a = pair(0), b = pair(1), c = pair(4), d = pair(5);
+  const __m512d xz_low = _mm512_unpacklo_pd(a, b), xz_high = _mm512_unpacklo_pd(c, d);
+  out[0] = _mm512_shuffle_f64x2(xz_low, xz_high, 0x88);
+  out[1] = _mm512_shuffle_f64x2(_mm512_unpackhi_pd(a, b), _mm512_unpackhi_pd(c, d), 0x88);
+  out[2] = _mm512_shuffle_f64x2(xz_low, xz_high, 0xdd);
 }
 
-template <class Stride>
-void gather_triples(const float* field, const Index* nodes, Stride stride, Single* out) {
-  for (const Index* node = nodes; node < nodes + stride; ++node, out += 3) {
-    const auto load = [&](int lane) { return _mm_maskz_loadu_ps(7, triple(field, node[lane * stride])); };
-    const auto pair = [&](int lane) { return _mm256_set_m128(load(lane + 4), load(lane)); };
-    const auto four = [&](int lane) {
-      return _mm512_insertf32x8(_mm512_castps256_ps512(pair(lane)), pair(lane + 8), 1);
-    };
-    const __m512 a = four(0), b = four(1), c = four(2), d = four(3);
-    const __m512 xy_low = _mm512_unpacklo_ps(a, b), xy_high = _mm512_unpacklo_ps(c, d);
-    out[0] = _mm512_shuffle_ps(xy_low, xy_high, 0x44);
-    out[1] = _mm512_shuffle_ps(xy_low, xy_high, 0xee);
-    out[2] = _mm512_shuffle_ps(_mm512_unpackhi_ps(a, b), _mm512_unpackhi_ps(c, d), 0x44);
+template <class Load>
+[[gnu::always_inline]] inline void transpose_triples(const Load& load, Single* out) {
+  const auto four = [&](int lane) {
+    const __m512 two = _mm512_insertf32x4(_mm512_castps128_ps512(load(lane)), load(lane + 4), 1);
+    return _mm512_insertf32x4(_mm512_insertf32x4(two, load(lane + 8), 2), load(lane + 12), 3);
+  };
+  const __m512 a = four(0), b = four(1), c = four(2), d = four(3);
+  const __m512 xy_low = _mm512_unpacklo_ps(a, b), xy_high = _mm512_unpacklo_ps(c, d);
+  out[0] = _mm512_shuffle_ps(xy_low, xy_high, 0x44);
+  out[1] = _mm512_shuffle_ps(xy_low, xy_high, 0xee);
+  out[2] = _mm512_shuffle_ps(_mm512_unpackhi_ps(a, b), _mm512_unpackhi_ps(c, d), 0x44);
+}
+
+__m256d load_three(const double* from) { return _mm256_maskz_loadu_pd(7, from); }
+__m128 load_three(const float* from) { return _mm_maskz_loadu_ps(7, from); }
+__m256d load_four(const double* from) { return _mm256_loadu_pd(from); }
+__m128 load_four(const float* from) { return _mm_loadu_ps(from); }
+
+template <class Stride, class Number, class Batch>
+void gather_triples(const Number* field, const Index* nodes, Stride stride, Batch* out) {
+  for (const Index* node = nodes; node < nodes + stride; ++node, out += 3)
+    transpose_triples([&](int lane) { return load_three(triple(field, node[lane * stride])); }, out);
+}
+
+/// Several fields share the work on the indices. A plain load folds into its insertion, but takes a
+/// fourth number, which the last node does not have: for its batches this does nothing, and says so.
+template <std::size_t Fields, class Stride, class Number, class Batch>
+bool gather_quickly(std::array<const Number*, Fields> fields, Index last_node, const Index* nodes,
+                    Stride stride, std::array<Batch*, Fields> out) {
+  int at_end = 0;
+  for (std::size_t k = 0; k < Batch::size * stride; ++k) at_end |= nodes[k] == last_node ? 1 : 0;
+  if (at_end != 0) return false;
+  for (int a = 0; a < stride; ++a) {
+    std::array<std::size_t, Batch::size> places;
+#pragma GCC unroll 16
+    for (std::size_t lane = 0; lane < Batch::size; ++lane)
+      places[lane] = std::size_t{3} * static_cast<std::uint32_t>(nodes[lane * stride + a]);
+#pragma GCC unroll 2
+    for (std::size_t f = 0; f < Fields; ++f)
+      transpose_triples([&](int lane) { return load_four(fields[f] + places[lane]); }, out[f] + 3 * a);
   }
+  return true;
 }
 
 /// Built in registers: a batch written lane by lane cannot be loaded until its stores have landed.
@@ -194,7 +219,33 @@ void gather_same(const Number* field, int components, const Index* nodes, int no
   gather_any(field, components, nodes, nodes_per_element, out);
 }
 
+template <class Number, class Batch>
+void gather_two(std::span<const Number> coordinates, const Number* field, int components, const Index* nodes,
+                int nodes_per_element, Batch* x, Batch* out) {
+  bool done = false;
+#ifdef CONTINUUM_TRANSPOSE_TRIPLES
+  const auto last = static_cast<Index>(coordinates.size() / 3) - 1;
+  done = with_stride(nodes_per_element, [&](auto stride) {
+    if (components != 3)
+      return gather_quickly(std::array{coordinates.data()}, last, nodes, stride, std::array{x});
+    return gather_quickly(std::array{coordinates.data(), field}, last, nodes, stride, std::array{x, out});
+  });
+#endif
+  if (!done) gather_same(coordinates.data(), 3, nodes, nodes_per_element, x);
+  if (!done || components != 3) gather_same(field, components, nodes, nodes_per_element, out);
+}
+
 }  // namespace
+
+void gather_both(std::span<const double> coordinates, const double* field, int components, const Index* nodes,
+                 int nodes_per_element, Real* x, Real* out) {
+  gather_two(coordinates, field, components, nodes, nodes_per_element, x, out);
+}
+
+void gather_both(std::span<const float> coordinates, const float* field, int components, const Index* nodes,
+                 int nodes_per_element, Single* x, Single* out) {
+  gather_two(coordinates, field, components, nodes, nodes_per_element, x, out);
+}
 
 void gather(const double* field, int components, const Index* nodes, int nodes_per_element, Real* out) {
   gather_same(field, components, nodes, nodes_per_element, out);

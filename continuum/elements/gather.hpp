@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "common/shapes.hpp"
 #include "continuum/core/simd.hpp"
 
@@ -15,6 +17,12 @@ void gather(const double* field, int components, const Index* nodes, int nodes_p
 void gather(const float* field, int components, const Index* nodes, int nodes_per_element, Single* out);
 /// From a field in float to a batch in double.
 void gather(const float* field, int components, const Index* nodes, int nodes_per_element, Real* out);
+
+/// The nodes' coordinates and a field of the same nodes, faster than one after the other.
+void gather_both(std::span<const double> coordinates, const double* field, int components, const Index* nodes,
+                 int nodes_per_element, Real* x, Real* out);
+void gather_both(std::span<const float> coordinates, const float* field, int components, const Index* nodes,
+                 int nodes_per_element, Single* x, Single* out);
 
 /// Adds the first `lanes` lanes, in order.
 void scatter_add(const Real* values, int components, const Index* nodes, int nodes_per_element, int lanes,

@@ -139,8 +139,14 @@ void ElementOperator::add_group(std::size_t g, const Number* x, Number* y, doubl
       [&](Index batch) {
         const Index* nodes = nodes_of(g, batch * kLanes);
         Nodal position, p, sum, product;
-        if (reads_coordinates) gather(coordinates_.data(), 3, nodes, count, position.data());
-        gather(x, components, nodes, count, p.data());
+        if constexpr (std::is_same_v<Number, double>) {
+          reads_coordinates
+              ? gather_both(coordinates_, x, components, nodes, count, position.data(), p.data())
+              : gather(x, components, nodes, count, p.data());
+        } else {
+          if (reads_coordinates) gather(coordinates_.data(), 3, nodes, count, position.data());
+          gather(x, components, nodes, count, p.data());
+        }
         if (components == 3)
           prefetch_nodes({nodes, nodes_of(g, topology.size())}, std::size_t{kLanes} * count,
                          coordinates_.data(), x, y);
@@ -203,8 +209,7 @@ bool ElementOperator::add_group_single(std::size_t g, const float* x, float* y, 
           const Index* nodes = nodes_of(g, first);
           const Index batch = first / kLanes, next = std::min(batch + 1, topology.batches() - 1);
           std::array<Single, kMaxUnknowns> position, p, sum, product;
-          gather(single_coordinates_.data(), 3, nodes, count, position.data());
-          gather(x, components, nodes, count, p.data());
+          gather_both(single_coordinates_, x, components, nodes, count, position.data(), p.data());
           if (components == 3)
             prefetch_nodes({nodes, nodes_of(g, topology.size())}, std::size_t{kSingleLanes} * count,
                            single_coordinates_.data(), x, y);

@@ -40,8 +40,9 @@ Evaluation ElementPart::gathered(const NodalFields& fields, Index batch, Real* x
                                  bool with_coordinates) const {
   const Index* nodes = topology_->nodes_of_batch(batch);
   const int count = topology_->nodes_per_element();
-  if (with_coordinates) gather(fields.coordinates.data(), 3, nodes, count, x);
-  gather(fields.u.data(), fields.components, nodes, count, values.u.data());
+  with_coordinates
+      ? gather_both(fields.coordinates, fields.u.data(), fields.components, nodes, count, x, values.u.data())
+      : gather(fields.u.data(), fields.components, nodes, count, values.u.data());
   if (!fields.second.empty())
     gather(fields.second.data(), fields.second_components, nodes, count, values.second.data());
   return {.batch = batch,
