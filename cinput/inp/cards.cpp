@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cinput/namelist/namelist.hpp"
 #include "cinput/text/text_file.hpp"
 #include "common/spelling.hpp"
 
@@ -64,7 +63,8 @@ class CardReader {
       if (!holds_data) return;
     }
     if (!name.empty())
-      read(read_text(locate_file(unquoted(name), name.data(), diagnostics_), name.data(), diagnostics_),
+      read(read_text(locate_file(std::string(unwrapped(name)), name.data(), diagnostics_), name.data(),
+                     diagnostics_),
            name.data());
   }
 
@@ -75,8 +75,11 @@ class CardReader {
 }  // namespace
 
 std::string plain_name(std::string_view text) {
-  std::string name = lower_case(is_quoted(text) ? unquoted(text) : text);
+  std::string name = lower_case(unwrapped(text));
   std::erase_if(name, [](char c) { return is_blank(c) || c == '"'; });
+  for (const std::string_view curly : {"\u201C", "\u201D"}) {  // as around each half of INSTANCE.SET
+    for (std::size_t at = 0; (at = name.find(curly, at)) != std::string::npos;) name.erase(at, curly.size());
+  }
   return name;
 }
 

@@ -72,6 +72,8 @@ void property(Translation& to, GroupWriter& material, const Card& card, const Ma
   material.from(card.place());
   if (card.keyword == "elastic")
     material.number("young", card.constants(2)[0]).number("poisson", card.constants(2)[1]);
+  if (card.keyword == "elastic" && to.abaqus && !cards.contains("plastic"))
+    material.text("model", "hypoelastic");
   if (card.keyword == "density" || card.keyword == "expansion")
     material.number(card.keyword, card.constants(1)[0]);
   if (card.keyword == "expansion") to.expands = true;

@@ -167,9 +167,8 @@ class GmshReader {
   void read_names() {
     for (std::int64_t left = counted(text_integer()); left > 0; --left) {
       const Tag tag{text_integer(), text_integer()};
-      std::string name = binary_ ? decode(std::string(rest_of_line())) : std::string(rest_of_line());
-      std::erase(name, '"');
-      if (!trimmed(name).empty()) names_[tag] = lower_case(trimmed(name));
+      const std::string name = binary_ ? decode(std::string(rest_of_line())) : std::string(rest_of_line());
+      if (!unwrapped(name).empty()) names_[tag] = lower_case(unwrapped(name));
     }
   }
 

@@ -85,9 +85,7 @@ Cells split(std::string_view line, char separator) {
       quoted ^= line[at] == '"';
       if (!quoted && (line[at] == separator || (separator == ' ' && is_blank(line[at])))) break;
     }
-    std::string_view cell = trimmed(line.substr(start, at - start));
-    if (cell.size() >= 2 && (cell[0] == '"' || cell[0] == '\'') && cell.back() == cell[0])
-      cell = trimmed(cell.substr(1, cell.size() - 2));
+    const std::string_view cell = unwrapped(line.substr(start, at - start));
     if (separator != ' ' || !cell.empty()) cells.push_back(cell);
   }
   while (!cells.empty() && cells.back().empty()) cells.pop_back();

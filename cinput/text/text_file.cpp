@@ -168,6 +168,21 @@ std::string_view trimmed(std::string_view text) {
   return text;
 }
 
+std::string_view unwrapped(std::string_view text) {
+  static constexpr std::array kMarks{"\""sv,     "'"sv,      "\u2018"sv, "\u2019"sv,
+                                     "\u201C"sv, "\u201D"sv, "\u201E"sv};
+  text = trimmed(text);
+  if (text.empty() || is_name_character(text[0])) return text;
+  for (const std::string_view opening : kMarks) {
+    if (!text.starts_with(opening)) continue;
+    const std::string_view rest = text.substr(opening.size());
+    for (const std::string_view closing : kMarks) {
+      if (rest.ends_with(closing)) return trimmed(rest.substr(0, rest.size() - closing.size()));
+    }
+  }
+  return text;
+}
+
 std::string_view take_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(text.size(), line.size() + 1));

@@ -45,6 +45,8 @@ constexpr bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 bool is_identifier(std::string_view text);
 
 std::string_view trimmed(std::string_view text);
+/// Trimmed, and without the straight or curly quotes that enclose it.
+std::string_view unwrapped(std::string_view text);
 /// Removes the first line from `text`, and returns it without its end.
 std::string_view take_line(std::string_view& text);
 

@@ -183,7 +183,7 @@ TEST_F(Inp, ReadsPartsAndInstancesAsAbaqusSavesThem) {
 1., 1., 1e-05, 1.
 *Boundary
 roots, ENCASTRE
-A.2, XSYMM
+“A”.2, XSYMM
 tip, 2, 2
 *Cload
 tip, 1, 3.
@@ -258,6 +258,14 @@ TEST_F(Inp, AbaqusLumpsTheMassOfLinearElements) {
                               "*Step\n*Static\n*End Step"));
   ASSERT_TRUE(folder.shell("continuum job.h5"));
   EXPECT_THAT(folder.read("job.out/summary.json"), HasSubstr("0.64974"));  // sqrt(50 / 3) / (2 pi)
+}
+
+TEST_F(Inp, ElasticityAtFiniteStrainIsThatOfTheDecksProgram) {
+  const std::string deck =
+      kCube +
+      "*STEP, NLGEOM\n*STATIC\n0.02, 1\n*BOUNDARY\nRIGHT, 1, 1, 1\n*NODE PRINT, NSET=RIGHT\nRF\n*END STEP\n";
+  EXPECT_NEAR(solve(deck, "right.rx").back(), 100 * 2 * (4 - 1) / 2.0, 1e-4);
+  EXPECT_NEAR(solve(kAbaqus + deck, "right.rx").back(), 100 * std::log(2.0), 0.01);
 }
 
 TEST_F(Inp, WarnsOfWhatItDoesInAnotherWay) {

@@ -96,6 +96,7 @@ TEST(Gmsh, TurnsOverEachSurfaceThatIsClockwise) {
     Physical Surface(7) = {1, 2}; Physical Curve("top") = {3}; Physical Curve("seam") = {5};
 )");
   ASSERT_TRUE(folder.shell("gmsh -2 -order 2 -clmax 0.5 plate.geo"));
+  ASSERT_TRUE(folder.shell("sed -i 's/\"top\"/\u201CTop\u201D/; s/$/\\r/' plate.msh"));  // as if pasted
   const std::string deck = "&mesh file = 'plate.msh', scale = 2 /" + kSteel + kModal;
   const std::string plane = "&model space = 'plane_strain' /";
   const Reading reading(

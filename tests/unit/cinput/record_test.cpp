@@ -24,12 +24,13 @@ void expect_sample(const std::string& text, const RecordOptions& options = {}) {
 }
 
 TEST(Record, ReadsColumnsAsSpreadsheetsSaveThem) {
-  for (const char* text : {"0,0.001\n0.5,-0.25\n1,2", "time,acc (g)\r\n0, 1e-3\r\n.5, -.25\r\n1, 2\r\n",
-                           "0\t0.001\n0.5\t-0.25\n1\t2\n", "  0  1D-3\n 0.5 -0.25\n 1 2\n",
-                           "Zeit;Wert\n0;0,001\n0,5;-0,25\n1;2\n",
-                           "\"0\",\"0,001\"\n\"0,5\",\"-0,25\"\n\"1\",\"2\"\n", "0 0,001\n0,5 -0,25\n1 2\n",
-                           "\uFEFF1940 El Centro,,\n,,\nt,a,\n0,0.001,\n\n0.5,\u22120.25,\n,,\n1,2,\n# end\n",
-                           ",t,a\n,0,0.001\n,0.5,-0.25\n,1,2\n"}) {
+  for (const char* text :
+       {"0,0.001\n0.5,-0.25\n1,2", "time,acc (g)\r\n0, 1e-3\r\n.5, -.25\r\n1, 2\r\n",
+        "0\t0.001\n0.5\t-0.25\n1\t2\n", "  0  1D-3\n 0.5 -0.25\n 1 2\n",
+        "Zeit;Wert\n0;0,001\n0,5;-0,25\n1;2\n", "\"0\",\"0,001\"\n\"0,5\",\"-0,25\"\n\"1\",\"2\"\n",
+        "0 0,001\n0,5 -0,25\n1 2\n",
+        "\uFEFF1940 El Centro,,\n,,\nt,a,\n0,0.001,\n\n0.5,\u22120.25,\n,,\n1,2,\n# end\n",
+        "\u201C0\u201D;\u201E0,001\u201C\n0,5;-0,25\n1;2\n", ",t,a\n,0,0.001\n,0.5,-0.25\n,1,2\n"}) {
     expect_sample(text);
   }
   expect_sample("0,9,0.001\n0.5,9,-0.25\n1,9,2", {.column = 3, .dt = {}});
