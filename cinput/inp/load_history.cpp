@@ -111,7 +111,7 @@ void LoadHistory::check_jump(const Target& target, const Definition& definition)
   };
   const bool moves = target.action == fix && target.slot != kTemperatureDof &&
                      !definition.card->has("fixed") && (definition.values[0] != 0 || has_moved());
-  if (moves || (target.action == temperature && step.procedure->has("explicit")))
+  if (moves || (target.action == temperature && step.is_explicit))
     fail(definition.card->place(),
          "{} that changes in Abaqus's dynamic step is not supported without an AMPLITUDE.{}",
          definition.card->written,
@@ -131,9 +131,7 @@ std::string LoadHistory::time_of(const Definition& definition, Index last) const
   const bool total = definition.amplitude->total_time;
   for (Index later = definition.step + 1; total && later <= last; ++later) {
     const Step& other = to_.steps[later];
-    if ((other.type == StageType::heat) == (step.type == StageType::heat) &&
-        !other.procedure->has("timereset"))
-      continue;
+    if ((other.type == StageType::heat) == (step.type == StageType::heat) && !other.resets_time) continue;
     fail(definition.card->place(),
          "an amplitude in TOTAL TIME across heat and mechanical steps, or across TIME RESET, is not "
          "supported.");

@@ -90,6 +90,8 @@ class StepTranslator {
     if (card.value("solver", "") == "matrixstorage") card.allow("solver", {});
     if (!earlier_.empty()) step_.start = earlier_.back().start + earlier_.back().period;
     step_.perturbation = step_.card->has("perturbation") || (to_.abaqus && step_.type == StageType::modal);
+    step_.is_explicit = card.has("explicit") && card.value("explicit", "3") >= "2";
+    step_.resets_time = card.has("timereset");
     check_perturbations();
     choose_deformation();
 
@@ -100,7 +102,7 @@ class StepTranslator {
     const Row row = card.first_row();
     step_.period = row.number(1, 1);
     if (step_.period <= 0) fail(row.place(1), "the step's time period must be above 0.");
-    if (card.has("timereset")) step_.start -= step_.period;
+    if (step_.resets_time) step_.start -= step_.period;
     stage.number("duration", step_.period);
     if (step_.type == StageType::dynamic) return dynamic(stage, card);
     if (step_.type == StageType::heat) stage.text("steady", step_.gradual ? "true" : "false");
@@ -160,8 +162,7 @@ class StepTranslator {
       step_.finite =
           step_.perturbation && (to_.abaqus ? was_finite : std::ranges::any_of(earlier_, is_general));
     } else if (step_.type != StageType::heat) {
-      const bool by_default =
-          was_finite || to_.hyperelastic || (to_.abaqus && step_.procedure->has("explicit"));
+      const bool by_default = was_finite || to_.hyperelastic || (to_.abaqus && step_.is_explicit);
       step_.finite = card.has("nlgeom") ? card.value("nlgeom", "yes") == "yes" : by_default;
       if (was_finite && !step_.finite)
         fail(card.place(), "NLGEOM stays on once a step has had it. Remove NLGEOM=NO.");
@@ -211,7 +212,7 @@ class StepTranslator {
   void dynamic(GroupWriter& stage, const Card& card) {
     card.allow("explicit", {"", "0", "1", "2", "3"});
     if (to_.damping) stage.numbers("rayleigh", {to_.damping->mass, to_.damping->stiffness});
-    if (!card.has("explicit") || card.value("explicit", "3") < "2") {
+    if (!step_.is_explicit) {
       stage.text("integrator", "hht").number("alpha", card.number("alpha", -0.05)).text("mass", mass_kind());
       return increments(stage, card, 10, 100'000);
     }

@@ -31,7 +31,7 @@ class GroupWriter {
 
 struct Step {
   const Card* card;
-  const Card* procedure = nullptr;
+  const Card* procedure = nullptr;  ///< none after an error
   const Card* bulk_viscosity = nullptr;
   std::vector<const Card*> cards{};     ///< its supports and loads
   std::vector<const Card*> requests{};  ///< for output
@@ -40,6 +40,8 @@ struct Step {
   bool gradual = true;  ///< loads without an amplitude grow over it
   bool finite = false;
   bool perturbation = false;
+  bool is_explicit = false;
+  bool resets_time = false;
   double period = 1;
   double start = 0;  ///< in total time
 };

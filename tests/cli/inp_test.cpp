@@ -341,6 +341,8 @@ TEST_F(Inp, RefusesDamage) {
            {step("*CLOAD, TIME DELAY=1"), "Give an AMPLITUDE"},
            {step("*BOUNDARY, OP=NEW"), "Hold it with *BOUNDARY"},
            {"*STEP\n*DYNAMIC, EXPLICIT, DIRECT\n1, 1\n*END STEP", "leave out DIRECT"},
+           {step("*CLOAD, AMPLITUDE=CLOCK\n7, 1, 1") + "*STEP\n*END STEP\n" + step("*CLOAD\n7, 1, 2"),
+            "no procedure"},
            {"", "no *STEP"}}) {
     const Outcome outcome = prepare(kCube + cards);
     EXPECT_EQ(outcome.status, 2) << cards;
