@@ -153,6 +153,9 @@ void Automatic::guess_rates(const Refinement::Task& task) {
   memory_.prior = {std::min(kHopeless, 1.15 * std::sqrt(ratio.largest)),
                    std::min((layout_->displacements ? 2.5 : 1) * across, 1.15 * std::sqrt(ratio.typical)),
                    3 * std::max(1.0, std::sqrt(stretch(*layout_) / 3))};
+  // A gas is carried along, not diffused: smoothing does nothing for it, and its diagonal can vanish.
+  if (!layout_->displacements && layout_->components > 1)
+    memory_.prior[kJacobi] = memory_.prior[kMultilevel] = kHopeless;
   memory_.rates = memory_.prior;
   memory_.digits = digits_between(1, task.tolerance);
   if (workload_.nonlinear) memory_.digits = 4;
@@ -193,7 +196,7 @@ void Automatic::adopt(Choice choice, std::string_view why) {
   }
   if (!news || !note_ || ++notes_ > kMaxNotes) return;
   constexpr std::array<std::string_view, kNoChoice> kReasons = {
-      "mass dominates the matrix", "the diagonal should be enough", "a factor would cost more",
+      "scaling by the mass should be enough", "the diagonal should be enough", "a factor would cost more",
       "its factor is cheap"};
   method_->expect(layout_->symmetric);
   note_(fmt::format("solver: {} for {} equations, because {}", name(), layout_->halo.count(layout_->free),
@@ -230,9 +233,7 @@ Method::Result Automatic::solve(const Refinement::Task& task, Refinement& refine
     least_direct_cost_ = direct_cost(2.5 * cost::least_flops(cut), cost::least_entries(cut, size_),
                                      std::min(cut, 18.0) * size_);
   }
-  if (memory_.choice == kNoChoice) {
-    guess_rates(task);
-  }
+  if (memory_.choice == kNoChoice) guess_rates(task);
   const Choice choice = choose();
   adopt(choice, memory_.choice == kNoChoice ? "" : "the solves so far suggest it");
 
