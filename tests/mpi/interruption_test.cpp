@@ -139,6 +139,19 @@ TEST(Failure, WithoutTheModuleALauncherIsRefused) {
   ASSERT_TRUE(job.shell("mkdir bin && cp \"$(command -v continuum)\" bin"));
   expect_one_message(job.shell(launcher(2) + "bin/continuum job.h5"), 2, "without MPI");
   EXPECT_TRUE(job.shell("bin/continuum job.h5"));
+  // As when one machine of a cluster lacks it.
+  expect_one_message(job.shell(launcher(1) + "continuum job.h5 : -n 1 bin/continuum job.h5"), 2,
+                     "without MPI");
+}
+
+TEST(Failure, ARankThatRunsOutOfMemoryEndsAll) {
+  const Job job(kLoadedBeam + "&analysis type = 'static' / &solver method = 'direct' /");
+  ASSERT_TRUE(job.cinput());
+  // The limit leaves no room for the work space of OpenBLAS, which would wait for it for ever.
+  job.write("rank.sh", "((OMPI_COMM_WORLD_RANK == 1)) && ulimit -d 120000\nexec continuum job.h5\n");
+  const Outcome outcome = job.shell(launcher(2) + "bash rank.sh");
+  if (outcome) GTEST_SKIP() << "this BLAS needs less";
+  expect_one_message(outcome, 1, "memory");
 }
 
 }  // namespace

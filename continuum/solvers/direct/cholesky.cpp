@@ -5,9 +5,6 @@
 
 #include <new>
 
-// Weak, so that any other BLAS links too.
-extern "C" __attribute__((weak)) void openblas_set_num_threads(int threads);
-
 namespace fem::continuum {
 
 namespace {
@@ -164,10 +161,6 @@ Elimination plan_elimination(const Graph& graph, int block_size, double factoris
   if (factorisations * plan.flops < kDissectionFlops * static_cast<double>(graph.columns.size())) return plan;
   Elimination dissected = order_by(CHOLMOD_METIS, triangle, block_size);
   return dissected.flops < plan.flops ? dissected : plan;
-}
-
-void use_blas_threads(int threads) {
-  if (openblas_set_num_threads != nullptr) openblas_set_num_threads(threads);
 }
 
 struct Cholesky::State {

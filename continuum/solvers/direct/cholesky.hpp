@@ -18,9 +18,6 @@ struct Elimination {
 /// Minimum degree, or nested dissection where the factorisation repays its longer search.
 Elimination plan_elimination(const Graph& graph, int block_size, double factorisations = 1);
 
-/// Lets BLAS use this many threads. With more than one, results depend on the count.
-void use_blas_threads(int threads);
-
 /// CHOLMOD's supernodal factorisation of symmetric matrices of one pattern.
 class Cholesky {
  public:

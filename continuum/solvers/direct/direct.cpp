@@ -5,6 +5,7 @@
 
 #include "common/errors.hpp"
 #include "common/machine.hpp"
+#include "continuum/solvers/direct/blas.hpp"
 #include "continuum/solvers/sparse/assembly.hpp"
 #include "continuum/solvers/sparse/spread.hpp"
 
@@ -67,7 +68,7 @@ void DirectInverse::take_values(const LinearSystem& system) {
   assemble(system, matrix_);
   if (ranks::any(sum_over(matrix_.values.size(), [&](std::size_t k) { return matrix_.values[k] * 0; }) != 0))
     throw Breakdown(Breakdown::Cause::not_finite);
-  use_blas_threads(threaded_ ? omp_get_max_threads() : 1);
+  prepare_blas(threaded_ ? omp_get_max_threads() : 1);
 }
 
 Cholesky* DirectInverse::factorise_definite(const LinearSystem& system) {

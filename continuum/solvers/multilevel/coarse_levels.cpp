@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "continuum/solvers/costs.hpp"
+#include "continuum/solvers/direct/blas.hpp"
 #include "continuum/solvers/direct/lu.hpp"
 #include "continuum/solvers/multilevel/smoother.hpp"
 #include "continuum/solvers/preconditioner.hpp"
@@ -36,7 +37,7 @@ class Bottom final : public CoarseSolver {
  public:
   Bottom(BlockMatrix& matrix, const Elimination& plan, bool symmetric) : work_(matrix.size()) {
     stiffen_idle_unknowns(matrix);
-    use_blas_threads(1);
+    prepare_blas(1);
     if (symmetric) cholesky_.emplace(matrix, plan);
     // The first shift covers coarse functions that depend on those of their neighbours.
     for (const double shift : {2e-15, 1e-12}) {
@@ -81,6 +82,7 @@ class SpreadBottom final : public CoarseSolver {
   SpreadBottom(BlockMatrix& matrix, const Cloud& cloud, bool symmetric)
       : halo_(cloud.halo), work_(halo_.owned(matrix.size())) {
     stiffen_idle_unknowns(matrix);
+    prepare_blas(1);
     const bool exact = ranks::total(std::ssize(work_)) <= kSpreadFactorised;
     inverse_ =
         exact ? ranks::engine->make_factorisation() : ranks::engine->make_multigrid(rigid_motions(cloud));

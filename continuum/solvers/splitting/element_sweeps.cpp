@@ -112,6 +112,7 @@ class ElementSweeps final : public Sweeps {
       bytes += static_cast<double>(chunk.factor_count * sizeof(float));
     }
     schedule_ = Schedule(touched, node_count(layout), coloured);
+    if (ranks::several()) bytes *= ranks::engine->ranks_on_machine();
     using Storage = SolverSettings::Storage;
     stored_ = settings.factor_storage == Storage::automatic ? bytes < machine_memory() / 2
                                                             : settings.factor_storage == Storage::stored;
