@@ -33,13 +33,23 @@ Patches::Patches(std::span<const Index> nodes, int nodes_per_element, Index elem
   if (nodes.size() < kThreadedConnections) return;
   size_ = std::clamp(static_cast<Index>(std::bit_floor(static_cast<unsigned>(elements / kWantedPatches))),
                      kSmallestPatch, kLargestPatch);
-  std::vector<Index> waiting;
-  for (Index first = 0; first < elements; first += size_) waiting.push_back(first);
 
   const auto nodes_of = [&](Index first) {
     return nodes.subspan(static_cast<std::size_t>(first) * nodes_per_element,
                          static_cast<std::size_t>(std::min(size_, elements - first)) * nodes_per_element);
   };
+
+  const auto touches_border = [&](Index first) {
+    return std::ranges::any_of(nodes_of(first), [&](Index node) { return border[node] != 0; });
+  };
+  std::vector<Index> waiting;
+  // Smaller patches leave more of a thin part in the interior, for its messages to travel behind.
+  for (;; size_ /= 2) {
+    waiting.clear();
+    for (Index first = 0; first < elements; first += size_) waiting.push_back(first);
+    if (border.empty() || size_ == kSmallestPatch) break;
+    if (std::ranges::count_if(waiting, touches_border) <= std::ssize(waiting) * 4 / 5) break;
+  }
 
   std::vector<std::vector<Index>> colours;
   // Greedy colouring, 64 colours to a round: a bit at each node for each colour that touches it.
@@ -66,13 +76,11 @@ Patches::Patches(std::span<const Index> nodes, int nodes_per_element, Index elem
 
   for (const Zone zone : {Zone::all, Zone::border, Zone::interior}) {
     if (zone != Zone::all && border.empty()) break;
-    const auto on_border = [&](Index node) { return border[node] != 0; };
     Schedule& schedule = schedules_[static_cast<std::size_t>(zone)];
     std::vector<Index> firsts;
     for (const std::vector<Index>& colour : colours)
       for (const Index first : colour)
-        if (zone == Zone::all || std::ranges::any_of(nodes_of(first), on_border) == (zone == Zone::border))
-          firsts.push_back(first);
+        if (zone == Zone::all || touches_border(first) == (zone == Zone::border)) firsts.push_back(first);
     std::vector<Index> ascending = firsts;
     std::ranges::sort(ascending);
     std::vector<Index> last_to_touch(taken.size(), -1);
