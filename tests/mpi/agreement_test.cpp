@@ -138,6 +138,41 @@ TEST(Ranks, MultilevelIterationsHardlyGrow) {
   }
 }
 
+TEST(Ranks, ModesOfAVeryUnevenModelAgree) {
+  const Job job(block_of("hex8", "8, 3, 3") + R"(
+    &nodes    ids = 900, coordinates = 5, 0, 0 /  &set name = 'ground', nodes = 900 /  &fix set = 'ground' /
+    &elements name = 'prop', element = 'spring', nodes = 9, 900 /  &section set = 'prop', stiffness = 1e20 /
+    &analysis type = 'modal', modes = 2 /)");
+  const double alone = job.solve().summary("stages.0.frequencies.0");
+  const Outcome outcome = run_on(job, 2);
+  ASSERT_TRUE(outcome) << outcome;
+  EXPECT_NEAR(job.summary("stages.0.frequencies.0"), alone, 1e-7 * alone);
+}
+
+TEST(Ranks, PartsAreBalancedByCostAndCompact) {
+  // An element that can yield counts three times, so two ranks meet at x = 8 and not at 12.
+  const Job job(R"(&block name = 'b', element = 'hex8', divisions = 24, 2, 2, box = 0, 24, 0, 2, 0, 2 /
+    &material name = 'elastic', young = 1, poisson = 0 /  &material name = 'plastic', young = 1, poisson = 0, yield = 1 /
+    &set name = 'left', x = 0, 12 /  &section material = 'elastic' /  &section set = 'left', material = 'plastic' /
+    &fix set = 'b.xmin' /  &analysis type = 'static' /)");
+  ASSERT_TRUE(job.cinput());
+  ASSERT_TRUE(run_on(job, 2));
+  const Model model = job.model();
+  for (const int rank : {0, 1}) {
+    const hdf5::Reader part(frame_part_path(frame_path(job.path("job.out"), 1), rank), {"frame", 1});
+    for (const Index node : part.read<Index>("nodes_of"))
+      EXPECT_TRUE(rank == 0 ? model.position(node)[0] <= 8 : model.position(node)[0] >= 8) << rank;
+  }
+}
+
+TEST(Ranks, ASingleRankWritesAPlainLog) {
+  const Job job(kLoadedBeam + "&analysis type = 'static', steps = 2 /");
+  ASSERT_TRUE(job.cinput());
+  const Outcome outcome = job.shell(launcher(1) + "continuum job.h5");
+  EXPECT_THAT(outcome.out, testing::HasSubstr("100 %"));
+  EXPECT_THAT(outcome.out, testing::Not(testing::HasSubstr("\033")));
+}
+
 TEST(Ranks, CplotReadsTheirFramesAsOne) {
   const Job job(kLoadedBeam + "&analysis type = 'static' /");
   ASSERT_TRUE(job.cinput());

@@ -44,13 +44,7 @@ void expect_same_frames(const Job& job, const Job& reference, double tolerance) 
     ASSERT_EQ(frame.fields.size(), expected.fields.size());
     for (std::size_t f = 0; f < frame.fields.size(); ++f) {
       const std::string& name = expected.fields[f].name;
-      std::vector<double> values = frame.fields[f].values;
-      // A mode's sign is that of its largest entry, which has a twin in a symmetric body.
-      double along = 0;
-      for (std::size_t i = 0; i < values.size() && expected.header.mode > 0; ++i)
-        along += values[i] * expected.fields[f].values[i];
-      for (double& value : values) value *= along < 0 ? -1 : 1;
-      expect_near(values, expected.fields[f].values, tolerance * scales[name],
+      expect_near(frame.fields[f].values, expected.fields[f].values, tolerance * scales[name],
                   name + " in frame " + std::to_string(number));
     }
   }
@@ -59,7 +53,8 @@ void expect_same_frames(const Job& job, const Job& reference, double tolerance) 
 }  // namespace
 
 std::string launcher(int ranks) {
-  return "timeout 300 " + quoted(source_folder() / "tests/mpi/launch") + " " + std::to_string(ranks) + " ";
+  return "timeout -k 5 300 " + quoted(source_folder() / "tests/mpi/launch") + " " + std::to_string(ranks) +
+         " ";
 }
 
 Outcome run_on(const Job& job, int ranks, const std::string& flags) {

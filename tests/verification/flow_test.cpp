@@ -190,6 +190,18 @@ TEST(Flow, EverySolverGivesTheSameStep) {
     EXPECT_NEAR(job.solve("--set solver." + key).last("wall.pressure"), direct, 1e-6) << key;
 }
 
+TEST(Flow, AutoDoesNotTryToSmoothAGas) {
+  const Job job(R"(&model space = 'plane' /  &material gamma = 1.4 /
+    &block name = 'air', element = 'quad4', divisions = 32, 64, box = 0, 1, 0, 'pi', grading = 5, 1,
+           map = '12^x * cos(y)', '12^x * sin(y)' /
+    &set name = 'walls', of = 'air.xmin', 'air.ymin', 'air.ymax' /  &wall set = 'walls' /
+    &far_field set = 'air.xmax', density = 1, velocity = 0.5, 0, pressure = '1/1.4' /
+    &analysis type = 'flow', dt = 0.075, steps = 2 /)");
+  const Outcome outcome = job.run();
+  ASSERT_TRUE(outcome) << outcome;
+  EXPECT_THAT(outcome.out, testing::Not(HasSubstr("multilevel")));
+}
+
 TEST(Flow, TheCylinderIsSymmetricAtMach03AndHasAShockAt05) {
   const Job slow(Job::File{source_folder() / "data/cylinder_subsonic.nml"});
   const double dynamic = 0.5 * 0.3 * 0.3;

@@ -79,7 +79,7 @@ class Search {
       modes_.failure = "no free unknown has mass. Give a density or a &mass, or remove a support.";
     } else if (!std::isfinite(top_)) {
       modes_.failure = "the stiffness is not finite. Check the material and the units.";
-    } else if (settings_.method == Method::direct || massive_count_ < 6 * block_size(count_)) {
+    } else if (settings_.method == Method::direct || are_few()) {
       factorise();
     } else if (settings_.method != Method::automatic) {
       iterate();
@@ -96,6 +96,9 @@ class Search {
 
  private:
   const SystemLayout& layout() const { return problem_.matrix(1, 0).layout(); }
+
+  /// Whether the unknowns with mass are too few for LOBPCG's basis.
+  bool are_few() const { return massive_count_ < 6 * block_size(count_); }
 
   Vector rough_motion(ConstView envelope) const {
     Vector x(envelope.size());
@@ -180,9 +183,8 @@ class Search {
 
   void factorise() {
     // Lanczos's method works on the halves of a factor, which MUMPS does not give.
-    const bool few = massive_count_ <= 6 * block_size(count_);
     const std::int64_t most_dense = std::max<std::int64_t>(kDenseSize, 4 * count_);
-    bool dense = massive_count_ <= most_dense || (ranks::several() && few);
+    bool dense = massive_count_ <= most_dense || (ranks::several() && are_few());
     bool blockwise = ranks::several() && !dense;
     int stalls = 0;
     seek((blockwise ? 1e-9 : 1e-12) * top_, [&](double shift) {
@@ -201,7 +203,7 @@ class Search {
         if (!accept(dense ? condense(pencil, *direct_, massive_) : shift_invert(pencil, *factor), shift))
           return Trial::failed;
         if (is_sound(shift)) return Trial::factorised;
-        if (few) return Trial::needs_larger_shift;
+        if (are_few()) return Trial::needs_larger_shift;
         // LOBPCG asks of the factor only that it be a good preconditioner.
         dense = false;
         blockwise = true;
