@@ -64,17 +64,7 @@ class Halo {
     end(std::as_writable_bytes(std::span(values)));
   }
 
-  /// As `sum_pieces`, over the owned entries of all ranks. The body is called for the ghosts too.
-  template <std::size_t N, class Body>
-  std::array<double, N> sums(std::size_t size, const Body& body) const {
-    const std::size_t own = owned(size);
-    std::array<double, N> total = sum_pieces<N>(own, body);
-    if (own < size) body(own, size);
-    if (shared_) ranks::sum_each(total);
-    return total;
-  }
-
-  /// As `sum_over`, likewise.
+  /// As `sum_over`, over the owned entries of all ranks. The term is called for the ghosts too.
   template <class Term>
   double sum(std::size_t size, const Term& term) const {
     const std::size_t own = owned(size);
