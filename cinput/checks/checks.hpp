@@ -19,7 +19,7 @@ struct ElementShape {
 /// Refuses inverted and flat elements. Returns the worst few, or nothing after an error.
 std::optional<std::vector<ElementShape>> check_shapes(const Draft& draft);
 
-/// Warns of parts that touch without sharing their faces.
+/// Warns of parts, or pieces of one part, that touch without sharing their faces.
 void check_joints(const Draft& draft);
 
 /// Whether the materials, sections and elements offer what each stage needs.

@@ -164,8 +164,8 @@ BlockSize size_of(const Block& block) {
 
 Mesh generate(const Block& block) { return Lattice(block).mesh(); }
 
-Index merge_nodes(Mesh& mesh, const std::vector<Index>& candidates) {
-  if (candidates.empty()) return 0;
+void merge_nodes(Mesh& mesh, const std::vector<Index>& candidates) {
+  if (candidates.empty()) return;
   const std::vector<double> edges = shortest_edges(mesh);
   // Few nodes share their height along a direction that no mesh lines up with.
   const Point direction{0.7861513777574233, 0.5257311121191336, 0.3249196962329063};
@@ -188,9 +188,7 @@ Index merge_nodes(Mesh& mesh, const std::vector<Index>& candidates) {
   Index kept = 0;
   for (Index node = 0; node < mesh.node_count(); ++node)
     target[node] = twins.root(node) == node ? kept++ : target[twins.root(node)];
-  const Index merged = mesh.node_count() - kept;
-  if (merged > 0) renumber_nodes(mesh, target);
-  return merged;
+  if (kept < mesh.node_count()) renumber_nodes(mesh, target);
 }
 
 }  // namespace fem::cinput

@@ -28,8 +28,7 @@ BlockSize size_of(const Block& block);
 /// Ids count from 1, with the first direction fastest. The regions are NAME and NAME.xmin ... NAME.zmax.
 Mesh generate(const Block& block);
 
-/// Merges those of the candidates that coincide, to a thousandth of the shortest edge there. Returns how
-/// many nodes went.
-Index merge_nodes(Mesh& mesh, const std::vector<Index>& candidates);
+/// Merges those of the candidates that coincide, to a thousandth of the shortest edge there.
+void merge_nodes(Mesh& mesh, const std::vector<Index>& candidates);
 
 }  // namespace fem::cinput
