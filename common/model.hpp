@@ -127,15 +127,14 @@ enum class LoadKind {
   wall
 };
 
-/// | kind                                 | nodes, values                | faces | formulas | | force,
-/// traction, body_force, gravity | consistent nodal forces      |       |                              | |
-/// pressure                             | the same, undeformed         | yes   | pressure | | ground_motion
-/// |                              |       | a constant for each axis     | | temperature | the rise at each
-/// node        |       |                              | | flux, heat_source                    | consistent
-/// nodal heat inputs |       |                              | | convection                           | | yes
-/// | coefficient, ambient         | | radiation                            |                              |
-/// yes   | emissivity, ambient, sigma   | | far_field                            | | yes   | density, vx, vy,
-/// pressure    | | wall                                 |                              | yes   | |
+/// What each kind holds:
+/// - force, traction, body_force, gravity, flux, heat_source: consistent nodal loads.
+/// - pressure: the same on the undeformed shape, and its faces and formula.
+/// - temperature: the rise at each node.
+/// - ground_motion: a constant formula for each axis.
+/// - convection: faces, and the formulas coefficient and ambient.
+/// - radiation: faces, and emissivity, ambient, Stefan-Boltzmann's constant and perhaps absolute zero.
+/// - far_field: faces, and density, vx, vy and pressure. A wall has faces alone.
 struct Load {
   std::string label;
   LoadKind kind = LoadKind::force;
