@@ -205,8 +205,9 @@ class LoadingTranslator {
         fail(row.place(1),
              "CENTRIF before a PERTURBATION step is not supported: the modes would lack its softening.");
       if (any_finite(StageType::statics) || any_finite(StageType::dynamic))
-        to_.diagnostics.warn(row.place(1),
-                             "the centrifugal load is that of the undeformed radius, also with NLGEOM.");
+        fail(row.place(1),
+             "CENTRIF with NLGEOM is not supported: the load would not follow the radius as it grows. If the "
+             "deformation is small, leave NLGEOM out.");
     }
     read_direction(row, spins ? 6 : 3, definition, spins ? 4 : 1);
     const std::array<double, 7>& v = definition.values;

@@ -323,6 +323,13 @@ TEST_F(Inp, RefusesAllThatCouldChangeTheAnswerInOneList) {
                                  HasSubstr("'USER'"), HasSubstr("'P1NU'"), HasSubstr("'cload'?")));
 }
 
+TEST_F(Inp, RefusesACentrifugalLoadThatShouldFollowTheRadius) {
+  const Outcome outcome =
+      prepare(kCube + "*STEP, NLGEOM\n*STATIC\n*DLOAD\n1, CENTRIF, 3, 0, 0, 0, 0, 0, 1\n*END STEP");
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("CENTRIF with NLGEOM"));
+}
+
 TEST_F(Inp, RefusesDamage) {
   for (const auto& [cards, words] : std::vector<std::pair<std::string, std::string>>{
            {"*STEP\n*STATIC\n*CLOAD\n7, 1, 1", "never ended"},

@@ -105,6 +105,21 @@ TEST(Restart, EveryIntegratorResumesExactly) {
   }
 }
 
+TEST(Restart, ACheckpointWithAShortArrayIsRefused) {
+  const Job job(kYieldingBeam + kBendThenShake);
+  job.solve();
+  job.write("cut.py", R"(
+import h5py
+with h5py.File("job.out/checkpoint.h5", "r+") as file:
+    values = file["run/solution"].pop("reaction")[:-1]
+    file["run/solution/reaction"] = values
+)");
+  ASSERT_TRUE(job.shell("rm job.out/summary.json && /usr/bin/python3 cut.py"));
+  const Outcome outcome = job.continuum("--resume");
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("wrong number of values"));
+}
+
 TEST(Restart, HeatAndFlowResumeExactlyOnAnyNumberOfThreads) {
   const std::string plate = R"(
     &model  space = 'plane' /
