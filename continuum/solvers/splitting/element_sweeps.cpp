@@ -79,19 +79,36 @@ void decompose(std::span<Real> a, int size, const Scheme& scheme, bool symmetric
   }
 }
 
-void solve_lower(const float* factor, int size, Real* v) {
-  for (int i = 1; i < size; ++i) {
+/// A sweep streams its factors from memory, and the processor's own prefetching stops at each page.
+constexpr std::ptrdiff_t kFloatsAhead = 1024;
+
+/// `ahead` is negative in a backward sweep.
+template <class Size>
+void solve_lower(const float* factor, Size size, std::ptrdiff_t ahead, Real* v) {
+  const int rows = size;
+#pragma GCC unroll 24
+  for (int i = 1; i < rows; ++i) {
     Real sum = v[i];
-    for (int j = 0; j < i; ++j, factor += kLanes) sum -= widen(factor) * v[j];
+#pragma GCC unroll 24
+    for (int j = 0; j < i; ++j, factor += kLanes) {
+      if (j % 2 == 0) __builtin_prefetch(factor + ahead);
+      sum -= widen(factor) * v[j];
+    }
     v[i] = sum;
   }
 }
 
 /// `factor` is the end of the triangle.
-void solve_upper(const float* factor, int size, Real* v) {
+template <class Size>
+void solve_upper(const float* factor, Size size, std::ptrdiff_t ahead, Real* __restrict v) {
+#pragma GCC unroll 24
   for (int j = size - 1; j > 0; --j) {
     const Real known = v[j];
-    for (int i = j - 1; i >= 0; --i) v[i] -= widen(factor -= kLanes) * known;
+#pragma GCC unroll 24
+    for (int i = j - 1; i >= 0; --i) {
+      if (i % 2 == 0) __builtin_prefetch(factor + ahead);
+      v[i] -= widen(factor -= kLanes) * known;
+    }
   }
 }
 
@@ -256,18 +273,30 @@ class ElementSweeps final : public Sweeps {
 
   void solve(const Batch& batch, const Index* nodes, const float* factors, const Pass& pass,
              double* v) const {
+    // With a brick's sizes as constants, its values stay in registers.
+    using Three = std::integral_constant<int, 3>;
+    using Brick = std::integral_constant<int, 24>;
     const int size = batch.nodes * components_;
+    if (components_ == 3 && size == 24) return solve_sized(Three{}, Brick{}, batch, nodes, factors, pass, v);
+    if (components_ == 3) return solve_sized(Three{}, size, batch, nodes, factors, pass, v);
+    solve_sized(components_, size, batch, nodes, factors, pass, v);
+  }
+
+  template <class Components, class Size>
+  void solve_sized(Components components, Size size, const Batch& batch, const Index* nodes,
+                   const float* factors, const Pass& pass, double* v) const {
+    const std::ptrdiff_t ahead = pass.backward ? -kFloatsAhead : kFloatsAhead;
     std::array<Real, kLargestElement> local;
-    gather(v, components_, nodes, batch.nodes, local.data());
-    if (pass.lower) solve_lower(factors + static_cast<std::size_t>(size) * kLanes, size, local.data());
+    gather(v, components, nodes, batch.nodes, local.data());
+    if (pass.lower) solve_lower(factors + static_cast<std::size_t>(size) * kLanes, size, ahead, local.data());
     if (pass.diagonal)
       for (int i = 0; i < size; ++i) local[i] *= widen(factors + static_cast<std::size_t>(i) * kLanes);
-    if (pass.upper) solve_upper(factors + factor_length(size), size, local.data());
+    if (pass.upper) solve_upper(factors + factor_length(size), size, ahead, local.data());
     for (int lane = 0; lane < batch.filled; ++lane) {
       const double* from = lanes_of(local.data()) + lane;
-      for (int a = 0; a < batch.nodes; ++a, ++nodes) {
-        double* to = v + static_cast<std::size_t>(*nodes) * components_;
-        for (int i = 0; i < std::min(components_, 4); ++i, from += kLanes) to[i] = *from;
+      for (int first = 0; first < size; first += components, ++nodes) {
+        double* to = v + static_cast<std::size_t>(*nodes) * components;
+        for (int i = 0; i < std::min<int>(components, 4); ++i, from += kLanes) to[i] = *from;
       }
     }
   }
