@@ -1,7 +1,6 @@
 #include "continuum/output/summary.hpp"
 
 #include <omp.h>
-#include <sys/resource.h>
 
 #include <fstream>
 #include <nlohmann/json.hpp>
@@ -62,9 +61,13 @@ void Summary::exchange(Archive& archive) {
 }
 
 double peak_memory_mb() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return ranks::max(static_cast<double>(usage.ru_maxrss) / 1024);
+  // getrusage would count the peak of the process that started this one, such as a large script.
+  std::ifstream status("/proc/self/status");
+  std::string word;
+  while (status >> word && word != "VmHWM:") continue;
+  double kilobytes = 0;
+  status >> kilobytes;
+  return ranks::max(kilobytes / 1024);
 }
 
 void write_summary(const std::filesystem::path& path, const Model& model, const Summary& summary) {

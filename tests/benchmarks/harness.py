@@ -6,7 +6,6 @@ import os
 import shutil
 import signal
 import subprocess
-import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -19,6 +18,7 @@ BUILD = ROOT / "build"
 CORES = 2
 SHORT_SECONDS = 4
 DAY = 86400
+KILLED = 128 + signal.SIGKILL
 
 
 class Failure(Exception):
@@ -57,6 +57,7 @@ class Bench:
     folder: Path
     alone: bool
     repeat: int
+    longest_repeated: float = SHORT_SECONDS
 
     def __post_init__(self) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -65,22 +66,17 @@ class Bench:
         words = [str(word) for word in command]
         log = self.folder / "log"
         environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
+        # A child of ours would start with this process's own peak memory. One of time's does not.
+        peak = self.folder / "peak"
+        meter = ["/usr/bin/time", "--quiet", "--format=%M", f"--output={peak}"]
+        alarm = ["timeout", "--foreground", "--signal=KILL", str(limit)]
         with log.open("w") as output:
             start = time.perf_counter()
-            try:
-                process = subprocess.Popen(
-                    words, cwd=self.folder, env=environment, stdout=output, stderr=output
-                )
-            except OSError as error:
-                raise Failure(f"{error}. ./build.sh bench installs what is needed.") from error
-            alarm = threading.Timer(limit, os.kill, (process.pid, signal.SIGKILL))
-            alarm.daemon = True
-            alarm.start()
-            _, status, usage = os.wait4(process.pid, 0)
+            status = subprocess.call(
+                meter + alarm + words, cwd=self.folder, env=environment, stdout=output, stderr=output
+            )
             seconds = time.perf_counter() - start
-            alarm.cancel()
-        process.returncode = os.waitstatus_to_exitcode(status)
-        run = Run(seconds, usage.ru_maxrss / 1024, process.returncode, log.read_text(errors="replace"))
+        run = Run(seconds, int(peak.read_text()) / 1024, status, log.read_text(errors="replace"))
         if check and run.status != 0:
             raise Failure(f"{' '.join(words)} ended with status {run.status}:\n{run.output[-1500:]}")
         return run
@@ -100,7 +96,7 @@ class Bench:
         out = self.folder / "job.out"
         shutil.rmtree(out, ignore_errors=True)
         run = self.run(BUILD / "bin/continuum", "job.h5", *flags, check=check, limit=limit)
-        if run.seconds >= limit and run.status == -signal.SIGKILL:
+        if run.seconds >= limit and run.status == KILLED:
             return Result(**vars(run))
         if run.status not in (0, 1):
             raise Failure(run.output)
@@ -110,7 +106,7 @@ class Bench:
 
     def best_solve(self, solver: str = "", check: bool = True, limit: float = DAY) -> Result:
         runs = [self.solve(solver, check, limit)]
-        while len(runs) < self.repeat and runs[0].status == 0 and runs[0].seconds < SHORT_SECONDS:
+        while len(runs) < self.repeat and runs[0].status == 0 and runs[0].seconds < self.longest_repeated:
             runs.append(self.solve(solver, check, limit))
         return min(runs, key=lambda run: run.seconds)
 

@@ -4,7 +4,7 @@ import re
 import shutil
 
 import peers
-from harness import HERE, ROOT, Bench, Failure, Result, Run, agree, header, row, target
+from harness import DAY, HERE, ROOT, Bench, Failure, Result, Run, agree, header, row, target
 
 DECKS = HERE / "decks"
 # The peers' answers, for runs without them.
@@ -148,6 +148,8 @@ def modes(bench: Bench) -> None:
 def growth(bench: Bench) -> None:
     """The static and explicit blocks at ten times the elements"""
     header(["Case", "n", "Equations", "Iterations or steps", "Seconds", "MB"])
+    # The best of several small runs against a single large one would count the machine's noise as growth.
+    bench.longest_repeated = DAY
     ratios = {}
     for case, count in (("static", "linear_iterations"), ("explicit", "steps")):
         costs = []

@@ -32,5 +32,15 @@ TEST(FirstExamples, TheSuddenlyLoadedCantileverSwingsTwiceAsFarAsItsStaticDeflec
   EXPECT_TRUE(job.cplot());
 }
 
+TEST(FirstExamples, PeakMemoryLeavesOutTheScriptThatStartsTheRun) {
+  const Job job(Job::File{source_folder() / "data/cantilever.nml"});
+  ASSERT_TRUE(job.cinput());
+  job.write("start.py",
+            "import os\nheld = b'x' * 300_000_000\nos.execvp('continuum', ['continuum', 'job.h5'])\n");
+  ASSERT_TRUE(job.shell("python3 start.py"));
+  EXPECT_GT(job.summary("peak_memory_mb"), 1);
+  EXPECT_LT(job.summary("peak_memory_mb"), 200);
+}
+
 }  // namespace
 }  // namespace fem::test
