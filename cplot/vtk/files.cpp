@@ -20,8 +20,8 @@
 #include <vtkZLibDataCompressor.h>
 
 #include <cmath>
-#include <fstream>
 #include <memory>
+#include <new>
 
 #include "cplot/data/text.hpp"
 
@@ -117,27 +117,20 @@ vtkSmartPointer<vtkUnstructuredGrid> make_grid(const Grid& grid, std::span<const
   return result;
 }
 
-/// VTK does not notice a disk that fills as the file is closed.
-bool is_complete(const fs::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  std::string end(16, ' ');
-  file.seekg(-std::ssize(end), std::ios::end).read(end.data(), std::ssize(end));
-  return end.find("</VTKFile>") != std::string::npos;
-}
-
 void write_xml(vtkXMLWriter* writer, vtkDataObject* data, const fs::path& path) {
   // Failures are reported in one line of our own.
   [[maybe_unused]] static const bool silent = (vtkObject::GlobalWarningDisplayOff(), true);
   const vtkNew<FastCompressor> compressor;
   writer->SetInputDataObject(data);
-  writer->SetFileName(part_of(path).c_str());
+  // When a disk fills, VTK can corrupt its heap, or not notice. So it never sees the disk.
+  writer->WriteToOutputStringOn();
   writer->SetDataModeToBinary();  // inline base64 is plain XML, which every reader takes
   writer->SetHeaderTypeToUInt64();
   writer->SetCompressor(compressor);
   writer->SetBlockSize(1 << 18);
-  errno = 0;
-  const bool written = writer->Write() == 1 && writer->GetErrorCode() == 0;
-  commit_part(path, written && is_complete(part_of(path)));
+  // A stream in memory fails only for want of room.
+  if (writer->Write() != 1 || writer->GetErrorCode() != 0) throw std::bad_alloc();
+  write_text(path, writer->GetOutputString());
 }
 
 }  // namespace
